@@ -1,0 +1,17 @@
+using System.Management.Automation;
+
+namespace MultiBeamClean.Cmdlets;
+
+internal static class ErrorCategories
+{
+    public static ErrorCategory Of(string errorId) => errorId switch
+    {
+        "FileNotFound" => ErrorCategory.ObjectNotFound,
+        "OutputExists" => ErrorCategory.ResourceExists,
+        "DiskFull" or "CannotWrite" => ErrorCategory.WriteError,
+        "CannotRead" => ErrorCategory.ReadError,
+        "NotEnoughMemory" => ErrorCategory.LimitsExceeded,
+        "InvalidArgument" => ErrorCategory.InvalidArgument,
+        _ => ErrorCategory.InvalidData,
+    };
+}

@@ -1,0 +1,138 @@
+using System.Collections.Concurrent;
+using System.Management.Automation;
+using MultiBeamClean.Jobs;
+
+namespace MultiBeamClean.Cmdlets;
+
+/// <summary>The base of every cmdlet. It owns cancellation, progress, and the turning of faults into error records.</summary>
+public abstract class JobCmdlet : PSCmdlet, IDisposable
+{
+    private const int ProgressIntervalMilliseconds = 200;
+
+    private readonly CancellationTokenSource cancellation = new();
+
+    private protected JobCmdlet() { }
+
+    public void Dispose()
+    {
+        cancellation.Dispose();
+        GC.SuppressFinalize(this);
+    }
+
+    protected sealed override void ProcessRecord() => Guard(null, Process);
+
+    protected sealed override void EndProcessing() => Guard(null, Finish);
+
+    protected sealed override void StopProcessing() => cancellation.Cancel();
+
+    /// <summary>Handles one pipeline item. A fault is reported, and the next item still runs.</summary>
+    private protected abstract void Process();
+
+    private protected virtual void Finish() { }
+
+    private protected virtual Job Configure(Job job) => job;
+
+    /// <summary>Reports a fault in <paramref name="action"/> as a non-terminating error.</summary>
+    private protected void Guard(object? target, Action action)
+    {
+        try
+        {
+            action();
+        }
+        catch (MultiBeamCleanException exception)
+        {
+            WriteError(new ErrorRecord(exception, exception.ErrorId, ErrorCategories.Of(exception.ErrorId), target));
+        }
+        catch (OperationCanceledException) when (cancellation.IsCancellationRequested)
+        {
+            throw new PipelineStoppedException();
+        }
+    }
+
+    /// <summary>Runs work on another thread, because only this one may write to PowerShell's streams.</summary>
+    private protected T Run<T>(Func<Job, T> work)
+    {
+        var messages = new ConcurrentQueue<Action>();
+        Tuple<string, double>? progress = null;
+        Job job = Configure(new Job
+        {
+            Cancellation = cancellation.Token,
+            Warn = text => messages.Enqueue(() => WriteWarning(text)),
+            Verbose = text => messages.Enqueue(() => WriteVerbose(text)),
+            Progress = (step, fraction) => progress = Tuple.Create(step, fraction),
+        });
+        Task<T> task = Task.Factory.StartNew(() => work(job), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        ProgressRecord? shown = null;
+        try
+        {
+            for (bool done = false; !done;)
+            {
+                done = Task.WaitAny([task], ProgressIntervalMilliseconds) == 0;
+                while (messages.TryDequeue(out Action? write))
+                {
+                    write();
+                }
+
+                if (!done && progress is var (step, fraction))
+                {
+                    shown = new ProgressRecord(0, MyInvocation.MyCommand.Name, step) { PercentComplete = (int)Math.Clamp(100 * fraction, 0, 100) };
+                    WriteProgress(shown);
+                }
+            }
+        }
+        catch
+        {
+            // Ctrl+C or -WarningAction Stop: let the work remove its temporary files before the prompt returns.
+            cancellation.Cancel();
+            Task.WaitAny(task);
+            throw;
+        }
+
+        if (shown is not null)
+        {
+            shown.RecordType = ProgressRecordType.Completed;
+            WriteProgress(shown);
+        }
+
+        return task.GetAwaiter().GetResult();
+    }
+
+    private protected void Run(Action<Job> work) => Run(job =>
+    {
+        work(job);
+        return true;
+    });
+
+    /// <summary>A path as typed, made absolute against PowerShell's location. Wildcards are not expanded.</summary>
+    private protected string FullPath(string path) => GetUnresolvedProviderPathFromPSPath(path);
+
+    /// <summary>The files and folders that a path names. A name that exists as typed wins over its reading as a wildcard.</summary>
+    private protected IReadOnlyList<string> ExistingPaths(string path, bool literal = false)
+    {
+        string exact = FullPath(path);
+        if (Path.Exists(exact))
+        {
+            return [exact];
+        }
+
+        if (!literal && WildcardPattern.ContainsWildcardCharacters(path))
+        {
+            try
+            {
+                if (GetResolvedProviderPathFromPSPath(path, out _) is { Count: > 0 } matches)
+                {
+                    return [.. matches.Order(StringComparer.Ordinal)];
+                }
+            }
+            catch (Exception exception) when (exception is ItemNotFoundException or WildcardPatternException)
+            {
+                throw NotFound(exact, exception);
+            }
+        }
+
+        throw NotFound(exact, null);
+    }
+
+    private static MultiBeamCleanException NotFound(string path, Exception? cause) =>
+        new("FileNotFound", $"{path}: no such file or folder. Check the spelling; relative paths start from Get-Location.", cause);
+}

@@ -1,0 +1,14 @@
+namespace MultiBeamClean.Analysis;
+
+/// <summary>One point of a light curve. Flux and its one-sigma error are in Jy.</summary>
+public sealed class LightCurvePoint(double mjd, double flux, double error)
+{
+    /// <summary>UTC.</summary>
+    public DateTime Time => Sky.Mjd.ToUtc(Mjd);
+
+    public double Mjd { get; } = mjd;
+
+    public double Flux { get; } = flux;
+
+    public double Error { get; } = error;
+}

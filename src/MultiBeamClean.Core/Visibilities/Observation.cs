@@ -1,0 +1,41 @@
+namespace MultiBeamClean.Visibilities;
+
+/// <summary>What is known of an observation without reading its samples.</summary>
+internal sealed record Observation
+{
+    /// <summary>The files, or the scenario, that the samples come from. Errors quote these.</summary>
+    public required IReadOnlyList<string> Origins { get; init; }
+
+    public required string FieldName { get; init; }
+
+    public required string Telescope { get; init; }
+
+    public required SkyDirection PhaseCentre { get; init; }
+
+    /// <summary>ICRS, FK5 (J2000) or FK4 (B1950).</summary>
+    public string Frame { get; init; } = "FK5";
+
+    public Stokes Stokes { get; init; }
+
+    /// <summary>The column that was read from a Measurement Set.</summary>
+    public string? DataColumn { get; init; }
+
+    /// <summary>Blocks name antennas by their index in this list.</summary>
+    public required IReadOnlyList<Antenna> Antennas { get; init; }
+
+    /// <summary>Blocks name their channels by an index in this list.</summary>
+    public required IReadOnlyList<ChannelLayout> Layouts { get; init; }
+}
+
+/// <summary>A station: its number and name in the file, and its ITRF position (zero if the file has none).</summary>
+public sealed record Antenna(int Number, string Name, double XMetres, double YMetres, double ZMetres)
+{
+    public override string ToString() => Name;
+}
+
+/// <summary>The channels of a row, in any order: one window of a Measurement Set, or all the IFs of a UVFITS file.</summary>
+/// <param name="Windows">The spectral window of each channel, counted from 0.</param>
+internal sealed record ChannelLayout(double[] FrequenciesHz, double[] WidthsHz, int[] Windows)
+{
+    public int Count => FrequenciesHz.Length;
+}
