@@ -1,0 +1,80 @@
+using MultiBeamClean.Formats.MeasurementSet.Tables;
+using MultiBeamClean.Jobs;
+using MultiBeamClean.Sky;
+
+namespace MultiBeamClean.Formats.MeasurementSet;
+
+/// <summary>The phase centre of a field, in a frame that a FITS header can name.</summary>
+internal static class FieldDirection
+{
+    // The frames that a column of codes means, unless it brings its own list.
+    private static readonly string[] FramesByCode =
+    [
+        "J2000", "JMEAN", "JTRUE", "APP", "B1950", "B1950_VLA", "BMEAN", "BTRUE", "GALACTIC", "HADEC", "AZEL", "AZELSW", "AZELGEO", "AZELSWGEO",
+        "JNAT", "ECLIPTIC", "MECLIPTIC", "TECLIPTIC", "SUPERGAL", "ITRF", "TOPO", "ICRS",
+    ];
+
+    /// <param name="uvwFrame">The frame that the UVW column claims. Most writers leave it at ITRF while they store J2000.</param>
+    public static (SkyDirection Centre, string Frame) Read(Table fields, int field, string? uvwFrame, string origin, Job job)
+    {
+        using var files = new OpenFiles();
+        Column column = fields.Column("PHASE_DIR");
+        double[] terms = column.Cell<double>(files, field);
+        double degreesPerUnit = column.Keywords.Texts("QuantumUnits") is ["deg", ..] ? 1 : 1 / Angle.RadiansPerDegree;
+        if (terms.Length < 2 || !double.IsFinite(terms[0] * degreesPerUnit) || !(Math.Abs(terms[1] * degreesPerUnit) <= 90.000001))
+        {
+            throw new MultiBeamCleanException("InvalidMeasurementSet", $"{origin}: the field has no valid PHASE_DIR. Check the step that wrote it.");
+        }
+
+        if (terms.Skip(2).Any(rate => rate != 0) || FollowsEphemeris(fields, field, files))
+        {
+            job.Warn($"{origin}: the phase centre moves. Images follow it, so offsets from their centre hold, but their RA and Dec do not.");
+        }
+
+        (double longitude, double latitude) = (terms[0] * degreesPerUnit, Math.Clamp(terms[1] * degreesPerUnit, -90, 90));
+        var centre = new SkyDirection(((longitude % 360) + 360) % 360, latitude);
+        return FrameName(fields, column, field, files).ToUpperInvariant() switch
+        {
+            "J2000" => (centre, "FK5"),
+            "ICRS" => (centre, "ICRS"),
+            "B1950" or "B1950_VLA" => (centre, "FK4"),
+            "GALACTIC" when uvwFrame != "GALACTIC" => (FromGalactic(centre), "FK5"),
+            var frame => throw new MultiBeamCleanException(
+                "UnsupportedFrame", $"{origin}: the phase centre is in the frame {frame}, not J2000, ICRS or B1950. Move it to a J2000 position with CASA's phaseshift or WSClean's chgcentre."),
+        };
+    }
+
+    private static bool FollowsEphemeris(Table fields, int field, OpenFiles files) =>
+        fields.OptionalColumn("EPHEMERIS_ID")?.Scalar<int>(files, field) is >= 0 and int number
+        && Directory.EnumerateDirectories(fields.Folder, FormattableString.Invariant($"EPHEM{number}_*")).Any();
+
+    private static string FrameName(Table fields, Column directions, int field, OpenFiles files)
+    {
+        Keywords measure = directions.Keywords.Record("MEASINFO");
+        if (measure.Text("VarRefCol") is not { } name)
+        {
+            return measure.Text("Ref") ?? "J2000";
+        }
+
+        Column frames = fields.Column(name);
+        if (frames.Type == CellType.String)
+        {
+            return frames.Text(files, field);
+        }
+
+        int code = frames.Scalar<int>(files, field);
+        List<int> codes = measure.Integers("TabRefCodes");
+        return (codes.Count > 0 ? measure.Texts("TabRefTypes").ElementAtOrDefault(codes.IndexOf(code)) : FramesByCode.ElementAtOrDefault(code))
+            ?? FormattableString.Invariant($"number {code}");
+    }
+
+    private static SkyDirection FromGalactic(SkyDirection galactic)
+    {
+        const double PoleRaDegrees = 192.8594812, PoleDecDegrees = 27.1282512, CelestialPoleLongitudeDegrees = 122.9319186;
+        (double sinPole, double cosPole) = Math.SinCos(PoleDecDegrees * Angle.RadiansPerDegree);
+        (double sinB, double cosB) = Math.SinCos(galactic.DecDegrees * Angle.RadiansPerDegree);
+        (double sinL, double cosL) = Math.SinCos((CelestialPoleLongitudeDegrees - galactic.RaDegrees) * Angle.RadiansPerDegree);
+        (double x, double y, double z) = ((cosPole * sinB) - (sinPole * cosB * cosL), cosB * sinL, (sinPole * sinB) + (cosPole * cosB * cosL));
+        return new SkyDirection((PoleRaDegrees + (Math.Atan2(y, x) / Angle.RadiansPerDegree)) % 360, Math.Atan2(z, double.Hypot(x, y)) / Angle.RadiansPerDegree);
+    }
+}
