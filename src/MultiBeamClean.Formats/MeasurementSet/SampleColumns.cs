@@ -1,5 +1,6 @@
 using MultiBeamClean.Formats.MeasurementSet.Tables;
 using MultiBeamClean.Jobs;
+using MultiBeamClean.Visibilities;
 
 namespace MultiBeamClean.Formats.MeasurementSet;
 
@@ -7,30 +8,35 @@ namespace MultiBeamClean.Formats.MeasurementSet;
 /// <param name="WeightSpectrum">Null if it is absent or empty.</param>
 internal sealed record SampleColumns(Column Data, Column? Flag, Column Weight, Column? WeightSpectrum)
 {
+    private enum Content
+    {
+        Nothing,
+
+        /// <summary>What a column of fixed shape holds until it is filled.</summary>
+        Zeros,
+        Values,
+    }
+
     /// <param name="plans">The blocks that will be read.</param>
     public static SampleColumns Choose(Table table, string? wanted, IReadOnlyList<BlockPlan> plans, Job job)
     {
         using var files = new OpenFiles();
         Column data = table.Column(DataName(table, wanted));
-        if (wanted is null && data.Name != "DATA" && table.Has("DATA") && !Rows(plans, job).Any(range => IsWritten(data, files, range)))
+        if (wanted is null && data.Name != "DATA" && table.Has("DATA") && !Rows(plans).Any(rows => Inspect<ComplexFloat>(data, files, rows.First, rows.End, job) == Content.Values))
         {
             job.Warn($"{table.Folder}: {data.Name} is declared but empty, so DATA is read instead.");
             data = table.Column("DATA");
         }
 
+        // The whole table is judged, so that a field whose weights were all set to zero stays flagged.
         Column? spectrum = table.OptionalColumn("WEIGHT_SPECTRUM");
-        if (spectrum is not null && !Rows(plans, job).Any(range => IsWritten(spectrum, files, range)))
-        {
-            spectrum = null;
-        }
-
-        // A column of fixed shape that was never filled reads as zeros.
-        if (spectrum is not null && !Rows(plans, job).Any(range => HasWeight(spectrum, files, range)))
+        Content weights = spectrum is null ? Content.Nothing : Inspect<float>(spectrum, files, 0, table.RowCount, job);
+        if (weights == Content.Zeros)
         {
             job.Warn($"{table.Folder}: WEIGHT_SPECTRUM holds only zeros, so WEIGHT is used instead.");
-            spectrum = null;
         }
 
+        spectrum = weights == Content.Values ? spectrum : null;
         job.Verbose($"{table.Folder}: reading column {data.Name}, with weights from {spectrum?.Name ?? "WEIGHT"}.");
         return new SampleColumns(data, table.OptionalColumn("FLAG"), table.Column("WEIGHT"), spectrum);
     }
@@ -48,48 +54,42 @@ internal sealed record SampleColumns(Column Data, Column? Flag, Column Weight, C
                 : "It has no complex data at all, and single-dish data cannot be imaged."));
     }
 
-    private static IEnumerable<RowRange> Rows(IReadOnlyList<BlockPlan> plans, Job job)
+    /// <summary>Ranges of mixed rows overlap, and each row need be seen only once.</summary>
+    private static IEnumerable<(long First, long End)> Rows(IReadOnlyList<BlockPlan> plans)
     {
-        // Ranges of mixed rows overlap, and each row need be seen only once.
         long seenEnd = 0;
         foreach (RowRange range in plans.SelectMany(plan => plan.Ranges).OrderBy(range => range.First))
         {
-            job.Cancellation.ThrowIfCancellationRequested();
-            if (range.End > seenEnd)
-            {
-                long first = Math.Max(seenEnd, range.First);
-                yield return range with { First = first, Count = (int)(range.End - first) };
-                seenEnd = range.End;
-            }
+            yield return (Math.Max(seenEnd, range.First), range.End);
+            seenEnd = Math.Max(seenEnd, range.End);
         }
     }
 
-    private static bool IsWritten(Column column, OpenFiles files, RowRange range)
+    /// <summary>Reads only as far as the first value that is not zero.</summary>
+    private static Content Inspect<T>(Column column, OpenFiles files, long firstRow, long endRow, Job job)
+        where T : unmanaged, IEquatable<T>
     {
-        for (long row = range.First; row < range.End;)
+        Content found = Content.Nothing;
+        for (long row = firstRow; row < endRow;)
         {
-            (CellShape shape, int count) = column.ShapeAt(files, row, (int)(range.End - row));
+            job.Cancellation.ThrowIfCancellationRequested();
+            (CellShape shape, int count) = column.ShapeAt(files, row, (int)Math.Min(endRow - row, int.MaxValue));
             if (shape.Count > 0)
             {
-                return true;
+                count = Math.Clamp(VisibilityBlock.TargetSampleCount / shape.Count, 1, count);
+                using var values = new Rented<T>(count * shape.Count);
+                column.Read(files, row, shape, values.Span);
+                if (values.Span.ContainsAnyExcept(default(T)))
+                {
+                    return Content.Values;
+                }
+
+                found = Content.Zeros;
             }
 
             row += count;
         }
 
-        return false;
-    }
-
-    private static bool HasWeight(Column column, OpenFiles files, RowRange range)
-    {
-        for (long row = range.First; row < range.End; row++)
-        {
-            if (column.Cell<float>(files, row).Any(weight => weight != 0))
-            {
-                return true;
-            }
-        }
-
-        return false;
+        return found;
     }
 }

@@ -10,6 +10,9 @@ namespace MultiBeamClean.Formats.MeasurementSet;
 /// <param name="cell">Products by channels.</param>
 internal sealed class SampleReader(SampleColumns columns, CellShape cell, StokesConverter converter)
 {
+    // Few enough rows to stay in the processor's cache, but not so few that narrow tiles are read in scraps.
+    private readonly int rowsAtOnce = Math.Max(64, (1 << 15) / cell.Count);
+
     public VisibilityBlock Read(OpenFiles files, BlockRows rows, int layoutIndex)
     {
         int channelCount = cell.Height;
@@ -19,11 +22,15 @@ internal sealed class SampleReader(SampleColumns columns, CellShape cell, Stokes
         foreach ((long tableRow, int blockRow, int count) in rows.Runs.Append((0, rows.Count, 0)))
         {
             // The rows between runs are flagged.
-            (int start, int end) = (blockRow * channelCount, (blockRow + count) * channelCount);
-            values.AsSpan(filled..start).Clear();
-            weights.AsSpan(filled..start).Clear();
-            nonFiniteCount += ReadRun(files, tableRow, count, values.AsSpan(start..end), weights.AsSpan(start..end));
-            filled = end;
+            values.AsSpan(filled..(blockRow * channelCount)).Clear();
+            weights.AsSpan(filled..(blockRow * channelCount)).Clear();
+            filled = blockRow * channelCount;
+            for (int done = 0; done < count; done += rowsAtOnce)
+            {
+                int rowCount = Math.Min(rowsAtOnce, count - done), sampleCount = rowCount * channelCount;
+                nonFiniteCount += ReadRun(files, tableRow + done, rowCount, values.AsSpan(filled, sampleCount), weights.AsSpan(filled, sampleCount));
+                filled += sampleCount;
+            }
         }
 
         return new VisibilityBlock(layoutIndex, rows.ToArray(), values, weights) { NonFiniteCount = nonFiniteCount, AutocorrelationCount = rows.AutocorrelationCount };

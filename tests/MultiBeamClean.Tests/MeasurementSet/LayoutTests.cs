@@ -17,7 +17,7 @@ public class LayoutTests(WrittenTables.Folder tables)
         }.SelectMany(name => new[] { name, name + "-big-endian" }),
         "shuffled", "shuffled-standard", "many-blocks", "reordered-products", "spectrum-absent", "spectrum-empty", "spectrum-empty-tiled", "spectrum-empty-fixed",
         "spectrum-in-some-rows", "corrected", "corrected-empty", "non-finite", "unneeded-storage", "reference", "elsewhere/reference", "casa/SORTED_TABLE",
-        "hypercolumn", "edited", "no-lock-files",
+        "corrected-empty-fixed", "one-hand", "long-runs", "hypercolumn", "edited", "no-lock-files",
     ];
 
     [Theory]
@@ -68,8 +68,9 @@ public class LayoutTests(WrittenTables.Folder tables)
 
     [Theory]
     [InlineData("corrected-empty", "DATA is read instead")]
+    [InlineData("one-hand", "XX is the only parallel hand")]
     [InlineData("spectrum-empty-fixed", "WEIGHT is used instead")]
-    public void Passing_over_a_column_gives_a_warning(string name, string warning)
+    public void Making_do_with_other_data_gives_a_warning(string name, string warning)
     {
         List<string> warnings = [];
         tables.Open(name, job: new Job { Warn = warnings.Add });

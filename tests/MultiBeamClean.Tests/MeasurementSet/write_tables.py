@@ -83,7 +83,7 @@ def write_expected(path: str, rows: list[Row], hands: tuple[int, int] = (0, -1))
         usable = ~row["FLAG"][:, hands].any(axis=1) & np.isfinite(value + weights.sum(axis=1) + row["UVW"].sum())
         labels = [row["TIME"] / 86400, row["ANTENNA1"], row["ANTENNA2"], row["SCAN_NUMBER"], row["INTERVAL"], *row["UVW"]]
         frequencies = frequencies_hz(row["DATA_DESC_ID"] - 1, len(data))
-        parts.append(np.column_stack([np.tile(labels, (len(data), 1)), frequencies, value.real, value.imag, 4 / (1 / weights).sum(axis=1)])[usable])
+        parts.append(np.column_stack([np.tile(labels, (len(data), 1)), frequencies, value.real, value.imag, (4 if data.shape[1] > 1 else 2) / (1 / weights).sum(axis=1)])[usable])
     np.concatenate(parts).tofile(path + ".expected")
 
 
@@ -188,6 +188,7 @@ OTHERS = {
     "shuffled-standard": Layout(shuffle=True, times=40, bucket_bytes=128),
     "many-blocks": Layout(tiled("TiledShapeStMan", [2, 1000, 8], *APART), channels=(4096, 3), products=(5, 8), times=6),
     "hypercolumn": replace(IN_BOTH_BYTE_ORDERS["shared-tiles"], define_hypercolumns=True),
+    "long-runs": replace(CASA, channels=(130,), times=40, edit=lambda _, row: row.update(FIELD_ID=TARGET, FLAG_ROW=False, ANTENNA2=4)),
     "reordered-products": Layout(products=(10, 12, 9, 11)),
     "spectrum-absent": Layout(cubes={"DATA": "complex", "FLAG": "boolean"}),
     "spectrum-empty": Layout(edit=lambda _, row: row.pop("WEIGHT_SPECTRUM")),
@@ -196,6 +197,11 @@ OTHERS = {
     "spectrum-in-some-rows": replace(CASA, edit=lambda number, row: (number % 7 < 3 or number > 200) and row.pop("WEIGHT_SPECTRUM")),
     "corrected": Layout(cubes=CORRECTED),
     "corrected-empty": Layout(cubes=CORRECTED, edit=lambda _, row: row.pop("CORRECTED_DATA")),
+    "corrected-empty-fixed": Layout(
+        tiled("TiledColumnStMan", [4, 7, 9], ["CORRECTED_DATA"]), channels=(7,), cube_options=FIXED, cubes=CORRECTED, edit=lambda _, row: row.pop("CORRECTED_DATA")),
+    "field-without-weight": Layout(edit=lambda _, row: row["FIELD_ID"] == 0 and row["WEIGHT_SPECTRUM"].fill(0)),
+    "one-hand": Layout(products=(9,)),
+    "cross-hand": Layout(products=(10,)),
     "non-finite": Layout(edit=spoil),
     "unneeded-storage": Layout([("StManAipsIO", ["MODEL_DATA"], {})], cubes=CORRECTED),
     "wrong-antenna": Layout(edit=lambda number, row: number == 1 and row.update(ANTENNA2=77, FLAG_ROW=False)),
@@ -234,6 +240,8 @@ def write_edited() -> None:
     with tables.table("edited", readonly=False, ack=False) as table:
         table.removerows([*range(3, 50), 101])
     write_expected("edited", [{**row, "CORRECTED_DATA": row["MODEL_DATA"]} for row in rows[:3] + rows[50:101] + rows[102:]])
+    with tables.table("edited/OBSERVATION", readonly=False, ack=False) as table:
+        table.removerows([0])
     shutil.copytree("edited", "no-lock-files", ignore=shutil.ignore_patterns("table.lock"))
     shutil.copy("edited.expected", "no-lock-files.expected")
 
@@ -252,7 +260,7 @@ def write_frames() -> None:
 
 def main() -> None:
     os.chdir(sys.argv[1])
-    np.seterr(invalid="ignore")
+    np.seterr(invalid="ignore", divide="ignore")
     for name, layout in IN_BOTH_BYTE_ORDERS.items():
         write(name, layout)
         write(f"{name}-big-endian", replace(layout, endian="big"))
@@ -260,6 +268,7 @@ def main() -> None:
         write(name, layout)
     write_references(make_rows(CASA))
     write_multifile()
+    tables.default_ms("new").close()
     write_edited()
     write_frames()
 

@@ -81,7 +81,8 @@ internal sealed class PlainTable
         }
 
         ObjectReader reader = TableFile.Find(path, bigEndian: true).Objects(LockRequestBytes);
-        return reader.UInt32() == 0 ? null : reader.Unsigned(reader.Begin("sync", 2).Version >= 2);
+        long rowCount = reader.UInt32() == 0 ? 0 : reader.Unsigned(reader.Begin("sync", 2).Version >= 2);
+        return rowCount > 0 ? rowCount : null;
     }
 
     private long? RowCountInManagers() => Columns
