@@ -19,6 +19,15 @@ internal static class MemoryBudget
         }
     }
 
+    /// <summary>Hands large arrays that have just been dropped back to the system, if the limit is near enough to matter.</summary>
+    public static void Reclaim(Job job, long wantedBytes)
+    {
+        if (Environment.WorkingSet + wantedBytes > LimitBytes(job))
+        {
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+        }
+    }
+
     public static string Describe(double bytes) =>
         bytes >= 1L << 30 ? Invariant($"{bytes / (1L << 30):0.0} GB") : Invariant($"{bytes / (1 << 20):0} MB");
 

@@ -26,5 +26,12 @@ public readonly record struct Angle
 
     public static Angle Parse(string text) => FromRadians(Units.Parse(text));
 
+    /// <summary>Rounded down to two digits, as a person would choose it.</summary>
+    internal Angle Rounded()
+    {
+        double step = Math.Pow(10, Math.Floor(Math.Log10(Arcsec)) - 1);
+        return FromArcsec(Math.Floor(Arcsec / step) * step);
+    }
+
     public override string ToString() => Units.Format(Radians);
 }

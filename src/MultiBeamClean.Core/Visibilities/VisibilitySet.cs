@@ -92,6 +92,7 @@ public sealed class VisibilitySet
         var survey = new VisibilitySurvey(source.Observation, source.BlockCount);
         long bytesLeft = Math.Min(MostBytesHeld, MemoryBudget.LimitBytes(job) / 8);
         VisibilityBlock[]? held = new VisibilityBlock[source.BlockCount];
+        var garbage = new GarbageMeter(job);
         job.For(source.BlockCount, index =>
         {
             VisibilityBlock block = source.ReadBlock(index);
@@ -99,6 +100,7 @@ public sealed class VisibilitySet
             if (Interlocked.Add(ref bytesLeft, -block.SizeBytes) < 0)
             {
                 held = null;
+                garbage.Discarded(block.SizeBytes);
             }
 
             held?[index] = block;
@@ -113,6 +115,17 @@ public sealed class VisibilitySet
     internal VisibilitySet Derive(IVisibilitySource view, Job job) => Create(view, WithLimit(job), Processes);
 
     internal Job WithLimit(Job job) => job with { MemoryLimitBytes = job.MemoryLimitBytes ?? MemoryLimitBytes };
+
+    internal ImageMetadata Describe() => new()
+    {
+        ObjectName = Field,
+        Telescope = Telescope,
+        Stokes = Stokes,
+        Frame = Observation.Frame,
+        StartMjd = StartMjd,
+        FrequencyHz = MidFrequencyHz,
+        BandwidthHz = BandwidthHz,
+    };
 
     public override string ToString() => Invariant($"{Field} ({Telescope}), Stokes {Stokes}, {SampleCount:N0} samples");
 

@@ -54,6 +54,9 @@ internal sealed class VisibilitySurvey
 
     public bool UsesChannel(int channel) => samplesByChannel[channel] > 0;
 
+    /// <summary>The distinct frequencies that have usable samples, ascending.</summary>
+    public double[] UsedFrequenciesHz() => [.. FrequenciesHz.Where((_, channel) => UsesChannel(channel)).Distinct().Order()];
+
     public bool UsesAntenna(int antenna) => rowsByAntenna[antenna] > 0;
 
     /// <summary>Threads may call this at once; the totals do not depend on the order.</summary>

@@ -1,0 +1,46 @@
+namespace MultiBeamClean.Gridding;
+
+/// <summary>A function of time times a function of frequency, sampled at a set's distinct times and at its channels.</summary>
+internal sealed record SampledTerm(double[] OverTime, double[] OverChannels)
+{
+    public static SampledTerm Constant(VisibilitySurvey survey) => new(Ones(survey.TimesMjd.Length), Ones(survey.FrequenciesHz.Length));
+
+    public static double[] Ones(int count) => [.. Enumerable.Repeat(1.0, count)];
+}
+
+/// <summary>The terms of one batch, side by side, so that one sample's factors are a vector product.</summary>
+internal sealed class TermTable
+{
+    public const int MostTerms = 32;
+
+    public TermTable(IReadOnlyList<SampledTerm> terms)
+    {
+        Count = terms.Count;
+        Stride = Simd.RoundUp(Count);
+        ByTime = Interleave(terms, term => term.OverTime);
+        ByChannel = Interleave(terms, term => term.OverChannels);
+    }
+
+    public int Count { get; }
+
+    public int Stride { get; }
+
+    public float[] ByTime { get; }
+
+    public float[] ByChannel { get; }
+
+    private float[] Interleave(IReadOnlyList<SampledTerm> terms, Func<SampledTerm, double[]> part)
+    {
+        var table = new float[part(terms[0]).Length * Stride];
+        for (int term = 0; term < Count; term++)
+        {
+            double[] values = part(terms[term]);
+            for (int at = 0; at < values.Length; at++)
+            {
+                table[(at * Stride) + term] = (float)values[at];
+            }
+        }
+
+        return table;
+    }
+}

@@ -1,0 +1,38 @@
+namespace MultiBeamClean.Gridding;
+
+/// <summary>
+/// The w-term as a short sum, exp(−2πi w (n − 1)) ≈ Σ weight_k(w) · screen_k(n − 1), with real screens. Each plane k
+/// is gridded like one more term and transforms to a real image.
+/// </summary>
+internal abstract unsafe class WPlanes
+{
+    /// <summary>The most planes in one call of <see cref="FillWeights"/>.</summary>
+    public const int MostAtOnce = 32;
+
+    private const int MostPlanes = 100_000;
+
+    public abstract int Count { get; }
+
+    /// <param name="depth">1 − n at the image's corner.</param>
+    public static WPlanes Plan(double maxWWavelengths, double depth, double accuracy)
+    {
+        WPlanes planes = WSeries.TermsNeeded(Math.PI * maxWWavelengths * depth, accuracy) <= Simd.Lanes
+            ? new WSeries(maxWWavelengths, depth, accuracy)
+            : new WStack(maxWWavelengths, depth, accuracy);
+        return planes.Count is > 0 and <= MostPlanes ? planes : throw new MultiBeamCleanException(
+            "FieldTooWide",
+            Invariant($"With w up to {maxWWavelengths:G3} wavelengths, this field needs over {MostPlanes:N0} w-planes. Use a smaller -Size or -Cell, or check the file's w coordinates."));
+    }
+
+    /// <summary>The planes in which samples with |w| in this range have weight.</summary>
+    public abstract (int First, int End) PlanesOf(double leastW, double greatestW);
+
+    /// <summary>The range of |w| that has weight in these planes.</summary>
+    public abstract (double Least, double Greatest) ReachOf(int firstPlane, int planeCount);
+
+    /// <summary>Writes, for each sample, <see cref="MostAtOnce"/> slots of real parts and then as many of imaginary parts.</summary>
+    public abstract void FillWeights(double* wWavelengths, int sampleCount, int firstPlane, int planeCount, float* weights);
+
+    /// <summary>Multiplies factors[y × 16 + column] by the plane's screen.</summary>
+    public abstract void ApplyScreen(int plane, ReadOnlySpan<double> lSquared, ReadOnlySpan<double> mSquared, float* factors);
+}

@@ -1,0 +1,16 @@
+namespace MultiBeamClean.Jobs;
+
+/// <summary>Left alone, the collector lets garbage grow as large as the live data, which would break a memory limit.</summary>
+internal sealed class GarbageMeter(Job job)
+{
+    private readonly long allowanceBytes = Math.Max(32L << 20, MemoryBudget.LimitBytes(job) / 16);
+    private long pendingBytes;
+
+    public void Discarded(long bytes)
+    {
+        if (Interlocked.Add(ref pendingBytes, bytes) > allowanceBytes && Interlocked.Exchange(ref pendingBytes, 0) > allowanceBytes)
+        {
+            GC.Collect();
+        }
+    }
+}

@@ -1,0 +1,48 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using static MultiBeamClean.Numerics.Simd;
+
+namespace MultiBeamClean.Numerics;
+
+/// <summary>Eight smooth functions on [0, 1] as piecewise parabolas: three loads and two multiplications give all eight.</summary>
+internal readonly unsafe struct LaneTable
+{
+    private readonly Floats[] coefficients;
+    private readonly float intervalCount;
+
+    public LaneTable(int intervalCount, Func<double, double[]> functions)
+    {
+        this.intervalCount = intervalCount;
+
+        // One spare interval takes an argument that rounds to 1.
+        coefficients = new Floats[3 * (intervalCount + 1)];
+        Span<float> values = MemoryMarshal.Cast<Floats, float>(coefficients.AsSpan());
+        double node = Math.Sqrt(3) / 4;
+        for (int interval = 0; interval <= intervalCount; interval++)
+        {
+            double[] left = functions((interval + 0.5 - node) / intervalCount);
+            double[] middle = functions((interval + 0.5) / intervalCount);
+            double[] right = functions((interval + 0.5 + node) / intervalCount);
+            for (int lane = 0; lane < middle.Length; lane++)
+            {
+                double slope = (right[lane] - left[lane]) / (2 * node);
+                double curve = (right[lane] + left[lane] - (2 * middle[lane])) / (2 * node * node);
+                values[(3 * interval * Lanes) + lane] = (float)(middle[lane] - (slope / 2) + (curve / 4));
+                values[(((3 * interval) + 1) * Lanes) + lane] = (float)(slope - curve);
+                values[(((3 * interval) + 2) * Lanes) + lane] = (float)curve;
+            }
+        }
+    }
+
+    public Floats this[float argument]
+    {
+        [MethodImpl(Inline)]
+        get
+        {
+            float scaled = argument * intervalCount, whole = MathF.Floor(scaled);
+            ref Floats constant = ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(coefficients), 3 * float.ConvertToIntegerNative<int>(whole));
+            Floats fraction = Splat(scaled - whole);
+            return Fma(Fma(Unsafe.Add(ref constant, 2), fraction, Unsafe.Add(ref constant, 1)), fraction, constant);
+        }
+    }
+}

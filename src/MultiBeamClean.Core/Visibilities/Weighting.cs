@@ -1,0 +1,8 @@
+namespace MultiBeamClean.Visibilities;
+
+public enum Weighting
+{
+    Natural,
+    Uniform,
+    Briggs,
+}
