@@ -1,0 +1,81 @@
+using MultiBeamClean.Bases;
+using MultiBeamClean.Gridding;
+
+namespace MultiBeamClean.Beams;
+
+/// <summary>A beam set in the user's own terms, made from visibilities or from another imager's images.</summary>
+public sealed class DirtyBeamSet : BeamSet
+{
+    internal DirtyBeamSet(ImagedVisibilities data, SkyImage dirty, SkyImage meanBeam, Job job)
+    {
+        (Data, DirtyPixels, MeanBeamPixels) = (data, dirty, meanBeam);
+        MemoryLimitBytes = job.MemoryLimitBytes;
+        var later = new Job { ThreadCount = job.ThreadCount, MemoryLimitBytes = job.MemoryLimitBytes };
+        UserBeams = new(() => TermCount == 1 ? [meanBeam] : BeamsOfSize(Size, later), LazyThreadSafetyMode.PublicationOnly);
+    }
+
+    internal DirtyBeamSet(SkyImage dirty, IReadOnlyList<SkyImage> beams)
+    {
+        (DirtyPixels, MeanBeamPixels) = (dirty, beams[0]);
+        UserBeams = new(beams);
+    }
+
+    public override IReadOnlyList<string> TermNames => Basis?.TermNames ?? [.. Enumerable.Range(0, Beams.Count).Select(beam => Invariant($"beam {beam}"))];
+
+    internal override DirtyBeamSet Dirty => this;
+
+    /// <summary>Null for a set made from images.</summary>
+    internal ImagedVisibilities? Data { get; }
+
+    internal SkyImage DirtyPixels { get; }
+
+    internal SkyImage MeanBeamPixels { get; }
+
+    internal Lazy<IReadOnlyList<SkyImage>> UserBeams { get; }
+
+    private long? MemoryLimitBytes { get; }
+
+    internal static DirtyBeamSet Create(VisibilitySet set, BasisSet basis, ImagingSettings settings, Job job)
+    {
+        job = set.WithLimit(job);
+        var data = ImagedVisibilities.Create(set, basis, settings, job);
+        SampledTerm[] constant = [SampledTerm.Constant(set.Survey)];
+        float[][] images = data.Images(constant, constant, data.Geometry, MemoryPlan.For(job, data.Geometry, set, imageCount: 2), job);
+        ImageMetadata metadata = data.Describe() with { Beam = BeamFit.Fit(data.Geometry, images[1]) };
+        var dirty = new SkyImage(data.Geometry, images[0], metadata with { Kind = "dirty image" });
+        return new DirtyBeamSet(data, dirty, new SkyImage(data.Geometry, images[1], metadata with { Kind = "dirty beam" }), job);
+    }
+
+    /// <summary>The same weights, dirty image and mean beam under another basis.</summary>
+    internal DirtyBeamSet WithBasis(BasisSet basis, Formulation formulation, Job job) =>
+        new(Data!.WithBasis(basis, job) with { Settings = Data.Settings with { Formulation = formulation } }, DirtyPixels, MeanBeamPixels, job);
+
+    internal Job WithLimit(Job job) => job with { MemoryLimitBytes = job.MemoryLimitBytes ?? MemoryLimitBytes };
+
+    /// <summary>Beams of twice the image's size reach from any pixel to any other. A set made from images has only its own.</summary>
+    internal IReadOnlyList<SkyImage> BeamsOfSize(int size, Job job)
+    {
+        if (Data is null)
+        {
+            return Beams;
+        }
+
+        var geometry = new ImageGeometry(size, size, Cell, Geometry.Centre);
+        float[][] beams = Data.Images([], Data.UserTerms(), geometry, MemoryPlan.For(WithLimit(job), geometry, Data.Set, TermCount), job);
+        return [.. beams.Zip(TermNames, (beam, name) => new SkyImage(geometry, beam, MeanBeam.Metadata with
+        {
+            Parameters = [.. MeanBeam.Metadata.Parameters, new("TERM", name, "the basis function")],
+        }))];
+    }
+
+    internal override OrthogonalBeamSet Orthogonalize(Job job)
+    {
+        var orthogonal = new OrthogonalBeamSet(this, WithLimit(job));
+        foreach (string name in orthogonal.DroppedTerms)
+        {
+            job.Warn($"The term '{name}' is dropped: over these data its beam is a combination of the others. There are too few distinct times or channels for it.");
+        }
+
+        return orthogonal;
+    }
+}

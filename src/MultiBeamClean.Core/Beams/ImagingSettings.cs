@@ -1,0 +1,37 @@
+namespace MultiBeamClean.Beams;
+
+public enum Formulation
+{
+    /// <summary>Least squares on the visibilities.</summary>
+    Visibility,
+
+    /// <summary>Least squares on the dirty image: the Sault-Wieringa algorithm.</summary>
+    Image,
+}
+
+/// <summary>How a beam set is made from visibilities.</summary>
+internal sealed record ImagingSettings(int Size, Angle Cell, Weighting Weighting, double Robust = 0, Formulation Formulation = Formulation.Visibility, double Accuracy = ImagingSettings.DefaultAccuracy)
+{
+    public const double DefaultAccuracy = 1e-5;
+
+    public string WeightingName => Weighting == Weighting.Briggs ? Invariant($"Briggs {Robust}") : Weighting.ToString();
+
+    /// <summary>Four pixels to the finest fringe.</summary>
+    public static Angle DefaultCell(VisibilitySet set) => set.MaxUvWavelengths > 0
+        ? Angle.FromRadians(0.25 / set.MaxUvWavelengths).Rounded()
+        : throw new MultiBeamCleanException("NoUvCoverage", $"{string.Join(", ", set.Origins)}: every baseline has u = v = 0, so no image can be made. Recompute the file's uvw coordinates.");
+
+    /// <summary>
+    /// Twice the largest scale that the shortest baseline sees, or more if the channels are narrow enough not to smear
+    /// it and the antennas many enough to image it; a power of two from 256 to 2048.
+    /// </summary>
+    public static int DefaultSize(VisibilitySet set, Angle cell)
+    {
+        double resolutionPixels = 1 / (set.MaxUvWavelengths * cell.Radians);
+        double channelWidthHz = set.Observation.Layouts.SelectMany(layout => layout.WidthsHz).Max(Math.Abs);
+        double fieldPixels = resolutionPixels * Math.Min(4 * set.MidFrequencyHz / channelWidthHz, 12.0 * set.Antennas.Count);
+        double largestScalePixels = Math.Min(2 / (set.MinUvWavelengths * cell.Radians), 4 * fieldPixels);
+        double pixels = Math.Min(Math.Max(largestScalePixels, fieldPixels), 1 / cell.Radians);
+        return 1 << (int)Math.Round(Math.Log2(Math.Clamp(double.IsNaN(pixels) ? 0 : pixels, 256, 2048)) + 0.25);
+    }
+}

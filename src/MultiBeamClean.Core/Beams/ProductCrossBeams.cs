@@ -1,0 +1,131 @@
+using System.Runtime.CompilerServices;
+using MultiBeamClean.Gridding;
+
+namespace MultiBeamClean.Beams;
+
+/// <summary>
+/// The Visibility formulation's cross-beams: dirty images of f_i · f_j, without the w-term. The products span few
+/// functions (95 for 3 × 10 terms), and each one's beam is symmetric, so half of it is kept.
+/// </summary>
+internal sealed unsafe class ProductCrossBeams : CrossBeams
+{
+    private const int MostAtOnce = 16;
+
+    private readonly float[] table;
+    private readonly float[][] mixing;
+    private readonly int reach;
+
+    public ProductCrossBeams(ImagedVisibilities data, GramFactor factor, MemoryPlan memory, Job job)
+    {
+        (double[][] overTime, double[][][] timeCoordinates) = data.Basis.Time.Products(job.Cancellation);
+        (double[][] overChannels, double[][][] channelCoordinates) = data.Basis.Frequency.Products(job.Cancellation);
+        SampledTerm[] products = [.. from time in overTime from channels in overChannels select new SampledTerm(time, channels)];
+        (TermCount, PlaneCount) = (factor.Kept.Length, products.Length);
+        (int P, int Q)[] pairs = Array.ConvertAll(factor.Kept, term => data.Basis.Pairs[term]);
+        mixing = Array.ConvertAll(pairs, right => pairs.SelectMany(left =>
+            from time in timeCoordinates[left.Q][right.Q] from channel in channelCoordinates[left.P][right.P] select (float)(time * channel)).ToArray());
+        Vectors.MixInPlace(mixing, factor.Inverse, job);
+        job.For(TermCount, term => MixRows(mixing[term], factor.Inverse));
+
+        // Gridding a beam takes about four images of its size besides the table.
+        double affordable = Math.Min(Math.Sqrt(memory.CrossBeamBytes / (2.0 * sizeof(float) * PlaneCount)), Math.Sqrt(memory.GridBytes / (16.0 * sizeof(float))));
+        reach = (int)data.Set.Processes.Min(Math.Min(data.Geometry.Width - 1, Math.Max(8, Math.Floor(affordable))));
+        table = new float[(reach + 1L) * ((2 * reach) + 1) * PlaneCount];
+        Fill(data, products, memory, job);
+    }
+
+    public override int TermCount { get; }
+
+    public override int PlaneCount { get; }
+
+    public override int PlanesPerTerm => PlaneCount;
+
+    /// <summary>What whole cross-beams would take, at most.</summary>
+    public static long WholeBytes(WorkingBasis basis, ImageGeometry geometry)
+    {
+        long times = basis.Time.Functions.Length, frequencies = basis.Frequency.Functions.Length;
+        return (basis.Bound.Basis.Curves.Count > 0 ? times * (times + 1) / 2 : 2 * times) * ((2 * frequencies) - 1) * 2 * geometry.PixelCount * sizeof(float);
+    }
+
+    public override int FirstPlaneOf(int term) => 0;
+
+    [MethodImpl(Simd.Hot)]
+    public override void Gather(ReadOnlySpan<(int X, int Y)> pixels, int x, int y, float* planes)
+    {
+        (nint planeCount, nint most) = (PlaneCount, reach);
+        fixed (float* values = table)
+        {
+            for (int pixel = 0; pixel < pixels.Length; pixel++)
+            {
+                nint dy = pixels[pixel].Y - y, dx = dy < 0 ? x - pixels[pixel].X : pixels[pixel].X - x;
+                dy = Math.Abs(dy);
+                bool within = dy <= most && Math.Abs(dx) <= most;
+                float* source = values + (((dy * ((2 * most) + 1)) + dx + most) * planeCount);
+                for (nint plane = 0; plane < planeCount; plane++)
+                {
+                    planes[(plane * BlockPixels) + pixel] = within ? source[plane] : 0;
+                }
+            }
+        }
+    }
+
+    public override void Mix(double[] component, float[] weights)
+    {
+        Array.Clear(weights);
+        for (int term = 0; term < component.Length; term++)
+        {
+            Vectors.AddScaled(weights, (float)component[term], mixing[term]);
+        }
+    }
+
+    private void MixRows(float[] rows, double[][] lower)
+    {
+        var sum = new float[PlaneCount];
+        for (int row = TermCount - 1; row >= 0; row--)
+        {
+            Array.Clear(sum);
+            for (int column = 0; column <= row; column++)
+            {
+                Vectors.AddScaled(sum, (float)lower[row][column], rows.AsSpan(column * PlaneCount, PlaneCount));
+            }
+
+            sum.CopyTo(rows, row * PlaneCount);
+        }
+    }
+
+    private void Fill(ImagedVisibilities data, SampledTerm[] products, MemoryPlan memory, Job job)
+    {
+        int size = 2 * (reach + 1);
+        var layout = new GridLayout(new ImageGeometry(size, size, data.Geometry.Cell, data.Geometry.Centre), data.Samples.Extent, data.Samples.Accuracy);
+        using var gridder = new Gridder(layout, null, data.Samples.Accuracy, memory.GridBytes / 2);
+        long affordable = Math.Min(memory.GridBytes / 2, 512L << 20) / ((long)size * size * sizeof(float));
+        float[][] images = Vectors.Zeros<float>((int)Math.Clamp(affordable, 1, Math.Min(MostAtOnce, PlaneCount)), size * size);
+        data.Samples.ForEachChunk(memory, job, chunk =>
+        {
+            CellOrder order = data.Samples.OrderOf(chunk, layout, job);
+            for (int first = 0; first < PlaneCount; first += images.Length)
+            {
+                int count = Math.Min(images.Length, PlaneCount - first);
+                job.Progress("Making cross-beams", (double)first / PlaneCount);
+                job.For(count, image => Array.Clear(images[image]));
+                gridder.AddImages(chunk, order, null, products[first..(first + count)], images, 1 / data.Basis.Moments.Total, job with { Progress = Job.Default.Progress });
+                job.For(reach + 1, dy => AddRow(images, first, count, dy));
+            }
+        });
+        data.Set.Processes.Sum(table);
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void AddRow(float[][] images, int firstPlane, int count, int dy)
+    {
+        int width = (2 * reach) + 1, start = ((reach + 1 + dy) * (width + 1)) + 1;
+        Span<float> row = table.AsSpan(dy * width * PlaneCount, width * PlaneCount);
+        for (int x = 0, at = firstPlane; x < width; x++, at += PlaneCount)
+        {
+            for (int image = 0; image < count; image++)
+            {
+                row[at + image] += images[image][start + x];
+            }
+        }
+    }
+}
