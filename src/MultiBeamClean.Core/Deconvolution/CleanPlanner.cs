@@ -1,0 +1,119 @@
+using MultiBeamClean.Bases;
+using MultiBeamClean.Beams;
+using MultiBeamClean.Deconvolution.Unattended;
+
+namespace MultiBeamClean.Deconvolution;
+
+/// <summary>Turns what the user has and said into a clean that can be run.</summary>
+internal static class CleanPlanner
+{
+    private const double UnattendedRobust = 0.5;
+    private const int ImageFormulationTimeOrder = 5;
+
+    public static CleanRequest Plan(BeamSet beams, CleanOptions options, Job job) => Plan(beams, options, unattended: false, [], job);
+
+    /// <summary>Without a basis, the clean chooses the terms of each source.</summary>
+    public static CleanRequest Plan(VisibilitySet set, ImagingOptions imaging, CleanOptions options, Job job)
+    {
+        job = set.WithLimit(job);
+        List<CleanChoice> choices = [];
+        ImagingSettings settings = imaging.Resolve(set, UnattendedRobust, choices);
+        var beams = DirtyBeamSet.Create(set, imaging.Basis ?? BasisSet.OneTerm, settings, job);
+        bool chooseBasis = imaging.Basis is null && !options.IsHogbom, unattended = chooseBasis && settings.Formulation == Formulation.Visibility;
+        if (chooseBasis)
+        {
+            int timeOrder = unattended ? 0 : Math.Min(ImageFormulationTimeOrder, set.IntegrationCount - 1);
+            var basis = new BasisSet(TimeFamily.Cosine, timeOrder, FrequencyFamily.Chebyshev, SpectralOrder.For(beams, set));
+            choices.Add(new("Basis", basis.ToString(), unattended ? "enough for the brightest source's spectrum across this band" : "the Image formulation needs one basis for all sources"));
+            beams = beams.WithBasis(basis, settings.Formulation, job);
+        }
+
+        return Plan(beams, options, unattended, choices, job);
+    }
+
+    /// <summary>Goes on from a result. Iterations that are given count from there, unless a checkpoint is being resumed.</summary>
+    public static CleanRequest Continue(CleanResult result, CleanOptions options, Job job)
+    {
+        CleanRecord record = result.Record;
+        VisibilitySet set = record.RequireVisibilities("Cleaning further");
+        if (options.IsHogbom && (record.Terms.Count > 1 || record.Settings.IsUnattended))
+        {
+            throw new MultiBeamCleanException("InvalidArgument", "This result has more than the one term of Högbom's clean. Clean it further with Invoke-MultiBeamClean.");
+        }
+
+        job = set.WithLimit(job);
+        var beams = new OrthogonalBeamSet(DirtyBeamSet.Create(set, record.Basis!.Basis, record.Imaging!, job), job);
+        List<CleanChoice> made = [];
+        CleanSettings settings = options.Resolve(beams.Geometry, record.Settings.IsUnattended, made, record.Settings);
+        string[] settled = ["Gain", "AutoMask", "AutoThreshold", "Iterations"];
+        settings = settings with { Iterations = (int)Math.Min(int.MaxValue, (long)settings.Iterations + result.Iterations) };
+        var request = new CleanRequest(beams, settings, new CleanState(SkyModel.Empty), [.. record.Choices.Where(choice => !settled.Contains(choice.Name)), .. made]);
+        return StartFrom(request, record with { State = record.State with { Setbacks = 0, MergedAtJy = double.MaxValue } });
+    }
+
+    /// <summary>Takes up a checkpoint, after making sure that it belongs to the same data and terms.</summary>
+    public static CleanRequest Resume(CleanRequest request, CleanResult checkpoint, string name, Job job)
+    {
+        CleanRecord record = checkpoint.Record;
+        OrthogonalBeamSet beams = request.Beams;
+        string? fault = !SameImage(record.Dirty, beams.DirtyImage) ? "other data, weights or pixels"
+            : record.Basis?.Basis.ToString() != beams.Basis?.ToString() || !record.Terms.Names.SequenceEqual(beams.TermNames) ? $"other terms ({record.Basis?.Basis})"
+            : checkpoint.Formulation != beams.Formulation || record.Settings.IsUnattended != request.Settings.IsUnattended ? "another kind of clean"
+            : null;
+        if (fault is not null)
+        {
+            throw new MultiBeamCleanException("CheckpointMismatch", $"{name}: this checkpoint was made with {fault}. Give another -Checkpoint, or use -Force to start again and replace it.");
+        }
+
+        job.Verbose(Invariant($"Resuming from {name} at iteration {checkpoint.Iterations}."));
+        job = beams.Dirty.WithLimit(job);
+        if (record.Basis?.Basis is { Curves.Count: > 0 } refined)
+        {
+            request = request with { Beams = new OrthogonalBeamSet(beams.Dirty.WithBasis(refined, beams.Formulation, job), job) };
+        }
+
+        return StartFrom(request, record);
+    }
+
+    public static CleanResult Run(CleanRequest request, Job job)
+    {
+        job = request.Beams.Dirty.WithLimit(job);
+        CleanResult result = request.Settings.IsUnattended ? UnattendedClean.Run(request, job) : FixedBasisClean.Run(request, job);
+        if (result.StopReason == StopReason.Diverged)
+        {
+            job.Warn(Invariant($"The clean began to diverge and was stopped after {result.Iterations} iterations, at its last good model. Try a lower -Gain or -MajorGain, a mask, or fewer terms."));
+        }
+
+        return result;
+    }
+
+    private static CleanRequest Plan(BeamSet beams, CleanOptions options, bool unattended, List<CleanChoice> choices, Job job)
+    {
+        DirtyBeamSet dirty = beams.Dirty;
+        job = dirty.WithLimit(job);
+        CleanSettings settings = options.Resolve(beams.Geometry, unattended, choices);
+        if (options.IsHogbom && (beams.TermCount > 1 || beams.Formulation == Formulation.Image))
+        {
+            beams = dirty.Data is null ? new DirtyBeamSet(dirty.DirtyImage, [dirty.MeanBeam]) : dirty.WithBasis(BasisSet.OneTerm, Formulation.Visibility, job);
+        }
+
+        return new CleanRequest(beams.Orthogonalize(unattended ? job with { Warn = job.Verbose } : job), settings, new CleanState(SkyModel.Empty), choices);
+    }
+
+    // The first refresh repeats the last line of the history.
+    private static CleanRequest StartFrom(CleanRequest request, CleanRecord record)
+    {
+        if (!SameImage(record.Dirty, request.Beams.DirtyImage) || !record.Terms.Names.SequenceEqual(request.Beams.TermNames))
+        {
+            throw new MultiBeamCleanException("OtherVisibilities", "These visibilities are not the ones that the result was cleaned from. Import the same files with the same selection.");
+        }
+
+        return request with { Start = record.State with { History = record.State.History[..^1] } };
+    }
+
+    private static bool SameImage(SkyImage a, SkyImage b)
+    {
+        float toleranceJy = 1e-4f * a.Pixels.Max(Math.Abs);
+        return (a.Width, a.Height) == (b.Width, b.Height) && a.Pixels.Zip(b.Pixels).All(pair => Math.Abs(pair.First - pair.Second) <= toleranceJy);
+    }
+}

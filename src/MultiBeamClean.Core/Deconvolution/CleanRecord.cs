@@ -1,0 +1,36 @@
+using MultiBeamClean.Bases;
+using MultiBeamClean.Beams;
+
+namespace MultiBeamClean.Deconvolution;
+
+/// <summary>Everything that a result is made from, and so everything that saving one must keep.</summary>
+/// <param name="Basis">Null, like <paramref name="Imaging"/>, if the beams came from images.</param>
+/// <param name="VariabilityJy2">After an unattended clean, the mean square change with time that is left at each pixel.</param>
+internal sealed record CleanRecord(
+    SkyImage Dirty,
+    SkyImage Psf,
+    TermSpace Terms,
+    BoundBasis? Basis,
+    ImagingSettings? Imaging,
+    CleanSettings Settings,
+    CleanState State,
+    ResidualImages Residuals,
+    float[]? VariabilityJy2,
+    StopReason StopReason,
+    IReadOnlyList<CleanChoice> Choices)
+{
+    /// <summary>The data that were cleaned. They are not saved.</summary>
+    public VisibilitySet? Visibilities { get; init; }
+
+    public ImageGeometry Geometry => Dirty.Geometry;
+
+    public RestoringBeam Beam => Psf.Beam!;
+
+    public SkyModel Model => State.Model;
+
+    public BoundBasis RequireBasis(string product) => Basis ?? throw new MultiBeamCleanException(
+        "NoBasis", $"This result was cleaned from images alone, which do not say what times and frequencies their beams stand for, so it has no {product}. Use Get-SkyImage -Term or Get-CleanComponent, or start from visibilities.");
+
+    public VisibilitySet RequireVisibilities(string product) => Visibilities ?? throw new MultiBeamCleanException(
+        "NoVisibilities", $"{product} needs the visibilities, which this result does not have. Load it with Import-CleanResult -Visibility, or clean from visibilities.");
+}

@@ -1,0 +1,51 @@
+namespace MultiBeamClean.Deconvolution;
+
+public enum StopReason
+{
+    /// <summary>The iterations allowed were spent.</summary>
+    IterationLimit,
+
+    /// <summary>The peak fell to the threshold.</summary>
+    Threshold,
+
+    /// <summary>The peak fell to the automatic threshold.</summary>
+    NoiseLevel,
+
+    /// <summary>What is left is rounding error.</summary>
+    Converged,
+
+    /// <summary>Further cycles no longer lowered the residual.</summary>
+    Stalled,
+
+    /// <summary>The components made the fit worse. The result holds the model from before that.</summary>
+    Diverged,
+
+    /// <summary>The result is a checkpoint of a clean that was still running.</summary>
+    Unfinished,
+}
+
+/// <summary>The residual after one refresh. The peak is that of the score, which for one term is the residual's own.</summary>
+public sealed record MajorCycle(int Number, int Iterations, double PeakJy, double NoiseJy, double ModelFluxJy);
+
+/// <summary>Something that was left open, what was chosen, and why.</summary>
+public sealed record CleanChoice(string Name, string Value, string Reason)
+{
+    public override string ToString() => $"{Name}: {Value} ({Reason})";
+}
+
+/// <summary>All that one major cycle hands to the next, and so all that a checkpoint needs besides the data.</summary>
+internal sealed record CleanState(SkyModel Model)
+{
+    public int Iterations { get; init; }
+
+    public MajorCycle[] History { get; init; } = [];
+
+    /// <summary>How often a cycle has overshot. Each time, later cycles go less deep.</summary>
+    public int Setbacks { get; init; }
+
+    /// <summary>The automatic mask, once the peak is below its level.</summary>
+    public int[]? DeepMask { get; init; }
+
+    /// <summary>The level at which components were last merged into points.</summary>
+    public double MergedAtJy { get; init; } = double.MaxValue;
+}

@@ -1,0 +1,74 @@
+using MultiBeamClean.Beams;
+
+namespace MultiBeamClean.Deconvolution;
+
+/// <summary>Major and minor cycles with every term free at every pixel. Högbom's CLEAN is the case of one term.</summary>
+internal static class FixedBasisClean
+{
+    private const int MostSetbacks = 4;
+
+    // An overshoot this far below the first peak, in units of the gridder's accuracy, is rounding and not divergence.
+    private const double RoundingAccuracies = 3;
+
+    public static CleanResult Run(CleanRequest request, Job job)
+    {
+        (OrthogonalBeamSet beams, CleanState state) = (request.Beams, request.Start);
+        INormalEquations equations = EquationsOf(beams, job);
+        try
+        {
+            var rules = new CycleRules(beams, request.Settings, job);
+            equations.Refresh(state.Model, job);
+            for (StopReason? reason = null; ;)
+            {
+                state = rules.Assess(state, equations.Residuals);
+                if ((reason ?? rules.ReasonToStop(state)) is { } final)
+                {
+                    return request.ResultOf(beams, state, equations.Residuals, final);
+                }
+
+                request.Checkpoint?.Invoke(request.ResultOf(beams, state, equations.Residuals, StopReason.Unfinished));
+                (SkyModel step, int iterations, double floorJy) = rules.Clean(state, equations);
+                (state, reason) = TakeStep(state with { Iterations = state.Iterations + iterations }, step, equations, beams, job);
+                if (reason is null && CurveRefiner.Refine(beams, state.Model, request.Settings, floorJy, job) is { } refined)
+                {
+                    state = state with { Model = state.Model.Rebased(beams.Terms, refined.Terms) };
+                    equations.Dispose();
+                    (beams, equations, rules) = (refined, EquationsOf(refined, job), new CycleRules(refined, request.Settings, job));
+                    equations.Refresh(state.Model, job);
+                }
+            }
+        }
+        finally
+        {
+            equations.Dispose();
+        }
+    }
+
+    private static INormalEquations EquationsOf(OrthogonalBeamSet beams, Job job) =>
+        beams.Formulation == Formulation.Visibility ? new VisibilityEquations(beams, job) : new ImageEquations(beams, correlate: beams.Dirty.Data is not null || beams.TermCount > 1, job);
+
+    // The misfit is quadratic, so its slopes along the step before and after tell exactly where it is least.
+    private static (CleanState State, StopReason? Reason) TakeStep(CleanState state, SkyModel step, INormalEquations equations, OrthogonalBeamSet beams, Job job)
+    {
+        double Slope() => step.Pixels.Zip(step.Coefficients).Sum(component => component.Second.Select((coefficient, term) => coefficient * equations.Residuals.Terms[term][component.First]).Sum());
+        double before = Slope();
+        SkyModel stepped = state.Model.Plus(1, step);
+        equations.Refresh(stepped, job);
+        double curvature = before - Slope(), best = before / curvature;
+        if (curvature > 0 && best >= 0.5)
+        {
+            return (state with { Model = stepped }, null);
+        }
+
+        bool shortened = curvature > 0 && best > 0;
+        state = state with { Model = shortened ? state.Model.Plus(best, step) : state.Model, Setbacks = state.Setbacks + 1 };
+        equations.Refresh(state.Model, job);
+        if (state.History[^1].PeakJy < RoundingAccuracies * (beams.Dirty.Data?.Settings.Accuracy ?? ImagingSettings.DefaultAccuracy) * state.History[0].PeakJy)
+        {
+            return (state, StopReason.Converged);
+        }
+
+        job.Verbose("The last cycle overshot, so it is taken back in part and later ones go less deep.");
+        return (state, state.Setbacks > MostSetbacks ? StopReason.Diverged : null);
+    }
+}

@@ -1,0 +1,68 @@
+using MultiBeamClean.Beams;
+using MultiBeamClean.Gridding;
+
+namespace MultiBeamClean.Deconvolution;
+
+/// <summary>The Image formulation: subtract the model from D and correlate again.</summary>
+internal sealed class ImageEquations : INormalEquations
+{
+    private readonly OrthogonalBeamSet beams;
+    private readonly BeamSpectra spectra;
+    private readonly bool correlate;
+    private readonly Convolver convolver;
+    private readonly float[] transform, sum, modelImage;
+    private readonly long crossBeamBytes;
+    private CrossBeams? crossBeams;
+
+    /// <param name="correlate">False, with one beam, is Högbom's algorithm: the residual itself is searched.</param>
+    public ImageEquations(OrthogonalBeamSet beams, bool correlate, Job job)
+    {
+        (this.beams, spectra, this.correlate) = (beams, beams.Spectra!, correlate);
+        ImageGeometry geometry = beams.Geometry;
+        long wantedBytes = Math.Min(CorrelationCrossBeams.WholeBytes(beams.TermCount, geometry), Beams.CrossBeams.AllowanceBytes(beams.TermCount, geometry));
+        double imageCount = (BeamSpectra.ImagesPerTerm * (beams.TermCount + 5)) + beams.TermCount + 6;
+        VisibilitySet? set = beams.Dirty.Data?.Set;
+        crossBeamBytes = MemoryPlan.For(job, geometry, set, imageCount, wantedBytes).CrossBeamBytes;
+        crossBeamBytes = (long)(set?.Processes.Min(crossBeamBytes) ?? crossBeamBytes);
+        convolver = new Convolver(spectra.Plane, geometry.Width, geometry.Height);
+        (transform, sum, modelImage) = (new float[spectra.Plane.FloatCount], new float[spectra.Plane.FloatCount], new float[geometry.PixelCount]);
+        float[][] images = Vectors.Zeros<float>(beams.TermCount, geometry.PixelCount);
+        Residuals = new ResidualImages(images, correlate ? new float[geometry.PixelCount] : images[0]);
+    }
+
+    public ResidualImages Residuals { get; }
+
+    public void Refresh(SkyModel model, Job job)
+    {
+        beams.DirtyImage.Pixels.CopyTo(Residuals.Mean, 0);
+        Array.Clear(modelImage);
+        for (int term = 0; term < beams.TermCount && !model.IsEmpty; term++)
+        {
+            for (int at = 0; at < model.Pixels.Length; at++)
+            {
+                modelImage[model.Pixels[at]] = (float)model.Coefficients[at][term];
+            }
+
+            convolver.Transform(modelImage, transform, job);
+            convolver.AddProduct(transform, spectra.Transforms[term], correlate: false, -1, sum, job);
+        }
+
+        convolver.AddToImage(sum, Residuals.Mean, job);
+        if (!correlate)
+        {
+            return;
+        }
+
+        convolver.Transform(Residuals.Mean, transform, job);
+        foreach ((float[] image, float[] beam) in Residuals.Terms.Zip(spectra.Transforms))
+        {
+            Array.Clear(image);
+            convolver.AddProduct(transform, beam, correlate: true, 1 / spectra.MeanBeamEnergy, sum, job);
+            convolver.AddToImage(sum, image, job);
+        }
+    }
+
+    public CrossBeams CrossBeams(Job job) => crossBeams ??= new CorrelationCrossBeams(spectra, beams.Geometry, correlate, crossBeamBytes, job);
+
+    public void Dispose() => convolver.Dispose();
+}

@@ -1,0 +1,150 @@
+using MultiBeamClean.Beams;
+
+namespace MultiBeamClean.Deconvolution.Unattended;
+
+/// <summary>
+/// A clean that chooses each source's terms. The steady sky is cleaned with frequency terms alone; compact clusters
+/// become points that can move; and whenever the strongest thing left is a change with time, the source that makes
+/// it gets a curve of its own before its sidelobes can be mistaken for sources.
+/// </summary>
+internal sealed class UnattendedClean : IDisposable
+{
+    // Neither kind of source has sidelobes above this share of its peak in the other kind's image.
+    private const double CrossTalk = 0.7;
+
+    private const int MostCycles = 150, StallCycles = 8, MostSetbacks = 4;
+
+    private readonly CleanRequest request;
+    private readonly Job job;
+    private readonly VisibilityEquations equations;
+    private readonly CycleRules rules;
+    private readonly SourceFitter fitter;
+    private readonly VariabilitySearch search;
+    private readonly VariableFinder finder;
+
+    private UnattendedClean(CleanRequest request, Job job)
+    {
+        (this.request, this.job) = (request, job);
+        equations = new VisibilityEquations(Beams, job, extraImages: (2 * VariabilitySearch.TermCount) + 1);
+        rules = new CycleRules(Beams, request.Settings, job);
+        fitter = new SourceFitter(equations.Visibilities, Beams, job);
+        search = new VariabilitySearch(equations.Visibilities, fitter.Curves, request.Settings.Mask);
+        finder = new VariableFinder(equations.Visibilities, fitter, search, Beams);
+    }
+
+    private OrthogonalBeamSet Beams => request.Beams;
+
+    private double NoiseJy => rules.Noise.SigmasJy[0];
+
+    private double NoiseScale => search.IsPossible ? search.NoiseScale : NoiseJy * NoiseJy / fitter.Curves.ImageVariance(fitter.Functions.OverTime[0]);
+
+    public static CleanResult Run(CleanRequest request, Job job)
+    {
+        using var clean = new UnattendedClean(request, job);
+        return clean.Run();
+    }
+
+    public void Dispose()
+    {
+        equations.Dispose();
+        search.Dispose();
+    }
+
+    private CleanResult Run()
+    {
+        equations.CrossBeams(job);
+        (CleanState state, double meanSquare) = Refresh(request.Start);
+        for (int firstCycle = state.History.Length; ;)
+        {
+            request.Checkpoint?.Invoke(request.ResultOf(Beams, state, equations.Residuals, StopReason.Unfinished, search.Map.Scores));
+            StopReason? reason = HasStalled(state.History[(firstCycle - 1)..]) ? StopReason.Stalled : rules.ReasonToStop(state);
+            if ((reason is StopReason.Stalled or StopReason.Diverged ? null : Advance(state, canClean: reason is null)) is not { } advanced)
+            {
+                return Finish(state, reason!.Value);
+            }
+
+            (CleanState next, double nextMeanSquare) = Refresh(advanced);
+
+            // Merging and pruning may give back a little of the fit, but never as much as the peak held.
+            if (!(nextMeanSquare <= meanSquare + Math.Pow(2 * state.History[^1].PeakJy, 2)))
+            {
+                (next, nextMeanSquare) = Refresh(state with { Setbacks = state.Setbacks + 1, Iterations = next.Iterations });
+                if (next.Setbacks > MostSetbacks)
+                {
+                    return Finish(next, StopReason.Diverged);
+                }
+            }
+
+            (state, meanSquare) = (next, nextMeanSquare);
+        }
+    }
+
+    // Adds a variable part or runs a minor cycle, then refits. Null means that there is nothing more to do.
+    private CleanState? Advance(CleanState state, bool canClean)
+    {
+        double unexplainedJy = finder.UnexplainedJy(), levelJy = rules.PeakJy;
+        bool changeLeads = unexplainedJy > CrossTalk * rules.PeakJy;
+        double leastRmsJy = rules.IsDeep ? 0 : CrossTalk * rules.PeakJy / 2;
+        if ((changeLeads || !canClean) && finder.Find(state.Model, leastRmsJy, job) is { } part)
+        {
+            job.Verbose(Invariant($"A source at {Angle.FromRadians(part.L)} east, {Angle.FromRadians(part.M)} north varies by {FluxDensity.FromJy(part.RmsJy)} RMS."));
+            state = state with { Model = state.Model with { Variables = [.. state.Model.Variables, part] } };
+        }
+        else if (canClean)
+        {
+            (SkyModel step, int iterations, levelJy) = rules.Clean(state, equations, changeLeads ? 0 : CrossTalk * unexplainedJy);
+            state = state with { Model = state.Model.Plus(1, step), Iterations = state.Iterations + iterations };
+
+            // Merging drops what is below the depth, so it waits until the depth has moved, or the two would undo each other.
+            if (state.DeepMask is null && levelJy < 0.7 * state.MergedAtJy)
+            {
+                state = state with { Model = PointMerger.Merge(state.Model, Beams.Geometry, Beams.RestoringBeam, levelJy), MergedAtJy = levelJy };
+            }
+        }
+        else
+        {
+            return null;
+        }
+
+        return state with { Model = finder.Prune(fitter.Refit(state.Model, NoiseScale, Math.Max(0.1 * levelJy, 0.5 * NoiseJy), job), NoiseJy) };
+    }
+
+    private CleanResult Finish(CleanState state, StopReason reason)
+    {
+        if (reason != StopReason.Diverged && state.Model.Points.Length + state.Model.Variables.Length > 0)
+        {
+            SkyModel model = finder.Prune(fitter.Refit(state.Model, NoiseScale, 0.2 * NoiseJy, job), NoiseJy);
+            model = PointPolisher.Polish(model, equations.Visibilities, fitter.Functions, Beams, NoiseJy, NoiseScale, job);
+            state = Refresh(state with { Model = model }).State;
+        }
+
+        return (request with { Choices = [.. request.Choices.Where(choice => !choice.Name.StartsWith("Source", StringComparison.Ordinal)), .. Describe(state.Model)] })
+            .ResultOf(Beams, state, equations.Residuals, reason, search.Map.Scores);
+    }
+
+    private (CleanState State, double MeanSquareJy2) Refresh(CleanState state)
+    {
+        double meanSquare = 0;
+        search.Begin(job);
+        equations.Refresh(grid => meanSquare = equations.Visibilities.Probe(state.Model, [], fitter.Functions.OverChannels, natural: false, job, chunk =>
+        {
+            grid(chunk);
+            search.Add(chunk, job);
+        }).MeanSquareJy2, job);
+        search.Complete(job);
+        state = rules.Assess(state, equations.Residuals, search.Map.PeakJy);
+        search.MeasureNoise(rules.LeastSigmaJy, job);
+        return (state, meanSquare);
+    }
+
+    private static bool HasStalled(MajorCycle[] history) =>
+        history.Length > MostCycles
+        || (history.Length > StallCycles && history[^1].NoiseJy > 0.97 * history[^StallCycles].NoiseJy && history[^1].PeakJy > 0.85 * history[^StallCycles].PeakJy);
+
+    private static IEnumerable<CleanChoice> Describe(SkyModel model) => model.Variables
+        .Select(part => new CleanChoice(
+            Invariant($"Source at {part.L / Angle.RadiansPerArcsec:G5}, {part.M / Angle.RadiansPerArcsec:G5} arcsec"),
+            part.Shape,
+            Invariant($"it varies at {Statistics.SigmasOf(part.LogTail):0.0} sigma")))
+        .Prepend(new CleanChoice("Sources", Invariant($"{model.Points.Length} fitted points and {model.Pixels.Length} pixel components"), "a spectrum only, unless listed as varying"));
+}
