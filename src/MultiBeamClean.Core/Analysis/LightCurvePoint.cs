@@ -11,4 +11,10 @@ public sealed class LightCurvePoint(double mjd, double flux, double error)
     public double Flux { get; } = flux;
 
     public double Error { get; } = error;
+
+    /// <summary>Points that one measurement gave share this name. It is null for points made by hand.</summary>
+    internal string? CurveName { get; init; }
+
+    /// <summary>Whether the flux was measured from visibilities with nothing subtracted.</summary>
+    internal bool IsRaw { get; init; }
 }

@@ -1,0 +1,63 @@
+using MultiBeamClean.Beams;
+using MultiBeamClean.Deconvolution;
+
+namespace MultiBeamClean.Analysis;
+
+/// <summary>All that the clean put at one pixel, or one point that it fitted between the pixels.</summary>
+public sealed class CleanComponent
+{
+    private CleanComponent() { }
+
+    public double EastArcsec { get; private init; }
+
+    public double NorthArcsec { get; private init; }
+
+    public double RaDegrees { get; private init; }
+
+    public double DecDegrees { get; private init; }
+
+    /// <summary>In pixels from 0.</summary>
+    public double X { get; private init; }
+
+    public double Y { get; private init; }
+
+    /// <summary>The mean over time and frequency under the imaging weights, as the restored image shows it.</summary>
+    public double FluxJy { get; private init; }
+
+    /// <summary>The same mean over time, at the middle of the band.</summary>
+    public double MidBandFluxJy { get; private init; }
+
+    /// <summary>NaN without frequency terms. For a pixel that holds only part of a source, the map of spectral index is the better guide.</summary>
+    public double SpectralIndex { get; private init; }
+
+    /// <summary>One for each of the result's TermNames: the flux density is the sum of coefficient × basis function.</summary>
+    public IReadOnlyList<double> Coefficients { get; private init; } = [];
+
+    public override string ToString() => Invariant($"{FluxDensity.FromJy(FluxJy)} at {Angle.FromArcsec(EastArcsec)} east, {Angle.FromArcsec(NorthArcsec)} north");
+
+    /// <summary>The brightest first.</summary>
+    internal static CleanComponent[] AllOf(CleanRecord record)
+    {
+        TermSpace terms = record.Terms;
+        PowerLaws? powerLaws = record.Basis is null || terms.SteadyCount < 2 ? null : new PowerLaws(record.Basis, terms);
+        double[] atMidBand = record.Basis is { } basis ? terms.Values(term => basis.Term(term, basis.TimesMjd[0], basis.MidFrequencyHz)) : [.. terms.Means];
+        terms.Means.AsSpan(terms.SteadyCount).CopyTo(atMidBand.AsSpan(terms.SteadyCount));
+        return [.. record.Model.Components(record.Geometry).Select(component =>
+        {
+            SkyDirection direction = record.Geometry.Centre.Offset(component.L, component.M);
+            return new CleanComponent
+            {
+                EastArcsec = Math.Round(component.L / Angle.RadiansPerArcsec, 13),
+                NorthArcsec = Math.Round(component.M / Angle.RadiansPerArcsec, 13),
+                RaDegrees = direction.RaDegrees,
+                DecDegrees = direction.DecDegrees,
+                X = Math.Round(record.Geometry.XOf(component.L), 8),
+                Y = Math.Round(record.Geometry.YOf(component.M), 8),
+                FluxJy = Vectors.Dot(component.Coefficients, terms.Means),
+                MidBandFluxJy = Vectors.Dot(component.Coefficients, atMidBand),
+                SpectralIndex = powerLaws?.IndexOf(component.Coefficients[1] / component.Coefficients[0]) ?? double.NaN,
+                Coefficients = terms.ToUser(component.Coefficients).AsReadOnly(),
+            };
+        }).OrderByDescending(component => Math.Abs(component.FluxJy))];
+    }
+}

@@ -1,0 +1,58 @@
+using MultiBeamClean.Beams;
+using MultiBeamClean.Deconvolution;
+
+namespace MultiBeamClean.Analysis;
+
+internal static class SpectralIndexMaps
+{
+    private const double LeastSigmas = 5;
+
+    /// <summary>α in S ∝ ν^α, and its one-sigma error. Pixels fainter than five sigma are blank.</summary>
+    public static (float[] Index, float[] Error) Of(CleanRecord record)
+    {
+        var powerLaws = new PowerLaws(record.RequireBasis("spectral index"), record.Terms);
+        if (record.Terms.SteadyCount < 2)
+        {
+            throw new MultiBeamCleanException("NoFrequencyTerms", "This result has no frequency terms, so it has no spectral index. Clean data of several channels with a -Basis whose -FrequencyOrder is 1 or more.");
+        }
+
+        float[][] residuals = record.Residuals.Terms[..2];
+        float[][] models = [.. residuals.Select((_, term) => Restoration.Restore(record, [.. record.Terms.Means.Select((_, other) => other == term ? 1.0 : 0)], null))];
+        double[] sigmasJy = Array.ConvertAll(residuals, residual => Statistics.RobustSigma(residual));
+
+        // A polished point was fitted with less noise than the image has, so under it the residual is left out.
+        var polished = new Dictionary<int, double[][]>();
+        foreach (SteadyPoint point in record.Model.Points.Where(point => point.Covariance is not null))
+        {
+            foreach (int pixel in PixelsUnder(record, point))
+            {
+                polished[pixel] = point.Covariance!;
+            }
+        }
+
+        float[] index = new float[models[0].Length], error = new float[index.Length];
+        for (int pixel = 0; pixel < index.Length; pixel++)
+        {
+            (index[pixel], error[pixel]) = (float.NaN, float.NaN);
+            if (Math.Abs(models[0][pixel] + residuals[0][pixel]) > LeastSigmas * sigmasJy[0])
+            {
+                double[][]? covariance = polished.GetValueOrDefault(pixel);
+                double first = models[0][pixel] + (covariance is null ? residuals[0][pixel] : 0), second = models[1][pixel] + (covariance is null ? residuals[1][pixel] : 0);
+                index[pixel] = (float)powerLaws.IndexOf(second / first);
+                error[pixel] = (float)powerLaws.ErrorOf(first, second, covariance?[0][0] ?? Math.Pow(sigmasJy[0], 2), covariance?[1][1] ?? Math.Pow(sigmasJy[1], 2));
+            }
+        }
+
+        return (index, error);
+    }
+
+    private static IEnumerable<int> PixelsUnder(CleanRecord record, SteadyPoint point)
+    {
+        ImageGeometry geometry = record.Geometry;
+        int reach = (int)(record.Beam.Major.Radians / geometry.Cell.Radians) + 1;
+        return from y in Enumerable.Range((int)geometry.YOf(point.M) - reach, (2 * reach) + 2)
+               from x in Enumerable.Range((int)geometry.XOf(point.L) - reach, (2 * reach) + 2)
+               where (uint)x < geometry.Width && (uint)y < geometry.Height && record.Beam.ValueAt(geometry.LOf(x) - point.L, geometry.MOf(y) - point.M) > 0.25
+               select (y * geometry.Width) + x;
+    }
+}
