@@ -1,0 +1,111 @@
+using System.Globalization;
+using System.Management.Automation;
+using MultiBeamClean.Analysis;
+using MultiBeamClean.Deconvolution;
+using MultiBeamClean.Jobs;
+using MultiBeamClean.Sky;
+
+namespace MultiBeamClean.Cmdlets;
+
+[Cmdlet(VerbsDiagnostic.Measure, "SkyImage")]
+[OutputType(typeof(ImageStatistics), typeof(RadialProfilePoint))]
+public sealed class MeasureSkyImageCommand : JobCmdlet
+{
+    [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true)]
+    [OneOf(typeof(SkyImage), typeof(CleanResult))]
+    public object InputObject { get; set; } = null!;
+
+    [Parameter]
+    [Quantity(typeof(Angle))]
+    public Angle? East { get; set; }
+
+    [Parameter]
+    [Quantity(typeof(Angle))]
+    public Angle? North { get; set; }
+
+    [Parameter]
+    [Quantity(typeof(Angle))]
+    public Angle? Radius { get; set; }
+
+    [Parameter]
+    public object[]? Box { get; set; }
+
+    [Parameter]
+    public object[]? Exclude { get; set; }
+
+    [Parameter]
+    [Quantity(typeof(Angle))]
+    public Angle? ExcludeRadius { get; set; }
+
+    [Parameter]
+    public SwitchParameter Radial { get; set; }
+
+    [Parameter]
+    [Quantity(typeof(Angle))]
+    public Angle? RingWidth { get; set; }
+
+    private protected override void Process()
+    {
+        CheckCombination();
+        var region = new ImageRegion
+        {
+            Centre = (East ?? default, North ?? default),
+            Radius = Radius,
+            Box = Box is null ? null : Corners(Box, (InputObject as SkyImage)?.Geometry ?? ((CleanResult)InputObject).Geometry),
+            Excluded = [.. LooseObjects.Flatten(Exclude).Select(PositionOf)],
+            ExcludeRadius = ExcludeRadius,
+        };
+        WriteObject(Run<object>(job =>
+        {
+            SkyImage image = InputObject as SkyImage ?? ((CleanResult)InputObject).RestoredImage;
+            return Radial ? RadialProfile.Of(image, region, RingWidth, job) : ImageStatistics.Of(image, region, job);
+        }), enumerateCollection: true);
+    }
+
+    private static MultiBeamCleanException Invalid(string message) => new("InvalidArgument", message);
+
+    private static (Angle, Angle) PositionOf(object item) =>
+        (LooseObjects.Number(item, "EastArcsec"), LooseObjects.Number(item, "NorthArcsec")) is (double east, double north) && double.IsFinite(east + north)
+            ? (Angle.FromArcsec(east), Angle.FromArcsec(north))
+            : throw Invalid("Each position in -Exclude needs the numbers EastArcsec and NorthArcsec, as in @{ EastArcsec = 0.42; NorthArcsec = 0.31 }.");
+
+    private static (double, double, double, double) Corners(object[] box, ImageGeometry geometry)
+    {
+        const string Remedy = "-Box takes two corners: four angles east1,north1,east2,north2 (1arcsec,1arcsec,2arcsec,2arcsec), or four whole pixel numbers x1,y1,x2,y2 counted from 0.";
+        if (box.Length != 4)
+        {
+            throw Invalid(Remedy);
+        }
+
+        if (Array.ConvertAll(box, LooseObjects.ToNumber) is [double x1, double y1, double x2, double y2])
+        {
+            return new[] { x1, y1, x2, y2 }.All(pixel => pixel >= 0 && double.IsInteger(pixel)) ? (x1, y1, x2, y2) : throw Invalid(Remedy);
+        }
+
+        try
+        {
+            double[] radians = [.. box.Select(LooseObjects.Unwrap).Select(value => (value as Angle? ?? Angle.Parse(Convert.ToString(value, CultureInfo.InvariantCulture) ?? "")).Radians)];
+            return (geometry.XOf(radians[0]), geometry.YOf(radians[1]), geometry.XOf(radians[2]), geometry.YOf(radians[3]));
+        }
+        catch (FormatException exception)
+        {
+            throw Invalid($"{exception.Message} {Remedy}");
+        }
+    }
+
+    private void CheckCombination()
+    {
+        string? fault = this switch
+        {
+            { Box: not null, Radius: not null } => "-Box and -Radius are two ways to choose a region. Give one of them.",
+            { Radius: null, Radial.IsPresent: false } when (East ?? North) is not null => "-East and -North place a circle. Give its -Radius too, such as 0.2arcsec.",
+            { RingWidth: not null, Radial.IsPresent: false } => "-RingWidth is for a radial profile. Add -Radial.",
+            { ExcludeRadius: not null } when !MyInvocation.BoundParameters.ContainsKey(nameof(Exclude)) => "-ExcludeRadius needs the positions to leave out. Give them with -Exclude.",
+            _ => null,
+        };
+        if (fault is not null)
+        {
+            throw Invalid(fault);
+        }
+    }
+}
