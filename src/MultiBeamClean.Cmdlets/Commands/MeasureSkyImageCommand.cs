@@ -52,7 +52,7 @@ public sealed class MeasureSkyImageCommand : JobCmdlet
             Centre = (East ?? default, North ?? default),
             Radius = Radius,
             Box = Box is null ? null : Corners(Box, (InputObject as SkyImage)?.Geometry ?? ((CleanResult)InputObject).Geometry),
-            Excluded = [.. LooseObjects.Flatten(Exclude).Select(PositionOf)],
+            Excluded = [.. LooseObjects.Flatten(Exclude).Select(item => LooseObjects.Position(item, nameof(Exclude)))],
             ExcludeRadius = ExcludeRadius,
         };
         WriteObject(Run<object>(job =>
@@ -63,11 +63,6 @@ public sealed class MeasureSkyImageCommand : JobCmdlet
     }
 
     private static MultiBeamCleanException Invalid(string message) => new("InvalidArgument", message);
-
-    private static (Angle, Angle) PositionOf(object item) =>
-        (LooseObjects.Number(item, "EastArcsec"), LooseObjects.Number(item, "NorthArcsec")) is (double east, double north) && double.IsFinite(east + north)
-            ? (Angle.FromArcsec(east), Angle.FromArcsec(north))
-            : throw Invalid("Each position in -Exclude needs the numbers EastArcsec and NorthArcsec, as in @{ EastArcsec = 0.42; NorthArcsec = 0.31 }.");
 
     private static (double, double, double, double) Corners(object[] box, ImageGeometry geometry)
     {
