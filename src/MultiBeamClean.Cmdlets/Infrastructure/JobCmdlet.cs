@@ -4,12 +4,13 @@ using MultiBeamClean.Jobs;
 
 namespace MultiBeamClean.Cmdlets;
 
-/// <summary>The base of every cmdlet. It owns cancellation, progress, and the turning of faults into error records.</summary>
+/// <summary>The base of every cmdlet. It owns cancellation, progress, provenance, and the turning of faults into error records.</summary>
 public abstract class JobCmdlet : PSCmdlet, IDisposable
 {
     private const int ProgressIntervalMilliseconds = 200;
 
     private readonly CancellationTokenSource cancellation = new();
+    private CommandRecorder? recorder;
 
     private protected JobCmdlet() { }
 
@@ -19,9 +20,19 @@ public abstract class JobCmdlet : PSCmdlet, IDisposable
         GC.SuppressFinalize(this);
     }
 
-    protected sealed override void ProcessRecord() => Guard(null, Process);
+    protected override void BeginProcessing() => recorder = new CommandRecorder(this);
 
-    protected sealed override void EndProcessing() => Guard(null, Finish);
+    protected sealed override void ProcessRecord()
+    {
+        recorder?.StartRecord();
+        Guard(null, Process);
+    }
+
+    protected sealed override void EndProcessing()
+    {
+        recorder?.StartEnd();
+        Guard(null, Finish);
+    }
 
     protected sealed override void StopProcessing() => cancellation.Cancel();
 
@@ -31,6 +42,14 @@ public abstract class JobCmdlet : PSCmdlet, IDisposable
     private protected virtual void Finish() { }
 
     private protected virtual Job Configure(Job job) => job;
+
+    /// <summary>Hides the base method, so that every output gets its <see cref="Provenance"/>.</summary>
+    private protected new void WriteObject(object? output, bool enumerateCollection = false)
+    {
+        object?[] items = enumerateCollection && LanguagePrimitives.GetEnumerable(output) is { } list ? [.. list.Cast<object?>()] : [output];
+        Array.ForEach(items, item => recorder?.Note(item));
+        base.WriteObject(items, enumerateCollection: true);
+    }
 
     /// <summary>Reports a fault in <paramref name="action"/> as a non-terminating error.</summary>
     private protected void Guard(object? target, Action action)
