@@ -1,0 +1,42 @@
+using System.Management.Automation;
+using MultiBeamClean.Formats.Text;
+using MultiBeamClean.Simulation;
+using MultiBeamClean.Visibilities;
+
+namespace MultiBeamClean.Cmdlets;
+
+[Cmdlet(VerbsCommon.New, "SimulatedVisibility")]
+[OutputType(typeof(VisibilitySet))]
+public sealed class NewSimulatedVisibilityCommand : ComputeCmdlet
+{
+    [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true)]
+    public PSObject Scenario { get; set; } = null!;
+
+    private protected override void Process()
+    {
+        if (Scenario.BaseObject is not (string or FileSystemInfo))
+        {
+            Simulate(ScenarioFile.Parse(PowerShellJson.From(Scenario), "simulation", SessionState.Path.CurrentFileSystemLocation.ProviderPath));
+            return;
+        }
+
+        string name = Scenario.BaseObject is FileSystemInfo file ? file.FullName : (string)Scenario.BaseObject;
+        if (ScenarioFile.ShippedNames.Contains(name, StringComparer.OrdinalIgnoreCase) && !File.Exists(FullPath(name)))
+        {
+            Simulate(ScenarioFile.Shipped(name));
+            return;
+        }
+
+        if (name.All(letter => char.IsLetterOrDigit(letter) || letter == '-') && !File.Exists(FullPath(name)))
+        {
+            throw new Jobs.MultiBeamCleanException("FileNotFound", $"{name}: no such file or built-in scenario. Give a JSON file, or one of {string.Join(", ", ScenarioFile.ShippedNames)}.");
+        }
+
+        foreach (string path in ExistingPaths(name))
+        {
+            Guard(path, () => Simulate(ScenarioFile.Read(path)));
+        }
+    }
+
+    private void Simulate(Scenario scenario) => WriteObject(Run(job => VisibilitySet.Create(Simulator.Create(scenario, job), job)));
+}

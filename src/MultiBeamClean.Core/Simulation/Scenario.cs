@@ -1,0 +1,98 @@
+namespace MultiBeamClean.Simulation;
+
+/// <summary>An observation of a known sky.</summary>
+internal sealed record Scenario
+{
+    private const double SiderealDaysPerDay = 1.002737909350795;
+    private const double MjdOfJ2000 = 51544.5;
+    private const double SiderealDegreesAtJ2000 = 280.46061837;
+
+    public string Name { get; init; } = "simulation";
+
+    public StationArray Array { get; init; } = StationArray.BuiltIn("merlin");
+
+    public double RightAscensionDeg { get; init; } = 180;
+
+    public double DeclinationDeg { get; init; } = 40;
+
+    /// <summary>Hour angle 0 of day 0 is the first transit after this time.</summary>
+    public double DateMjd { get; init; } = 60000;
+
+    /// <summary>The sidereal days on which the track is observed, in rising order.</summary>
+    public IReadOnlyList<int> Days { get; init; } = [0];
+
+    public (double Start, double End) HourAngle { get; init; } = (-6, 6);
+
+    public IReadOnlyList<(double Start, double End)> Gaps { get; init; } = [];
+
+    public double? ElevationLimitDeg { get; init; }
+
+    /// <summary>In seconds of hour angle.</summary>
+    public double IntegrationSeconds { get; init; } = 60;
+
+    public double FirstChannelHz { get; init; } = 6e9;
+
+    public double ChannelWidthHz { get; init; } = 1e6;
+
+    public int Channels { get; init; } = 1;
+
+    public double NoiseJy { get; init; }
+
+    public long Seed { get; init; }
+
+    public Stokes Stokes { get; init; }
+
+    public IReadOnlyList<ScenarioSource> Sources { get; init; } = [];
+
+    public double MidFrequencyHz => FirstChannelHz + (ChannelWidthHz * (Channels - 1) / 2);
+
+    private double TransitMjd
+    {
+        get
+        {
+            double siderealDegrees = SiderealDegreesAtJ2000 + (360 * SiderealDaysPerDay * (DateMjd - MjdOfJ2000)) + double.RadiansToDegrees(Array.LongitudeRadians);
+            double turns = (RightAscensionDeg - siderealDegrees) / 360;
+            return DateMjd + ((turns - Math.Floor(turns)) / SiderealDaysPerDay);
+        }
+    }
+
+    public double MjdAt(int day, double hourAngle) => TransitMjd + ((day + (hourAngle / 24)) / SiderealDaysPerDay);
+
+    /// <summary>The x of the light curves.</summary>
+    public double FractionAt(double hourAngle) => (hourAngle - HourAngle.Start) / (HourAngle.End - HourAngle.Start);
+
+    /// <summary>A source's true flux density. The time is taken to belong to the nearest of the days.</summary>
+    public double FluxJyAt(ScenarioSource source, double mjd, double? frequencyHz = null)
+    {
+        double hours = (mjd - TransitMjd) * SiderealDaysPerDay * 24;
+        (int dayIndex, int day) = Days.Index().MinBy(entry => Math.Abs(FractionAt(hours - (24.0 * entry.Item)) - 0.5));
+        double x = FractionAt(hours - (24.0 * day));
+        return source.MidBandFluxJy(dayIndex, x) * Math.Pow((frequencyHz ?? MidFrequencyHz) / MidFrequencyHz, source.SpectralIndexAt(x));
+    }
+}
+
+/// <summary>A point, or a Gaussian if it has a major axis. East and north are the direction cosines l and m.</summary>
+internal sealed record ScenarioSource(double EastArcsec, double NorthArcsec, double FluxJy)
+{
+    public LightCurveShape LightCurve { get; init; } = LightCurveShape.Constant;
+
+    /// <summary>One curve for each of the scenario's days, in place of <see cref="LightCurve"/>.</summary>
+    public IReadOnlyList<LightCurveShape>? DailyLightCurves { get; init; }
+
+    /// <summary>One flux density for each of the scenario's days, in place of <see cref="FluxJy"/>.</summary>
+    public IReadOnlyList<double>? DailyFluxesJy { get; init; }
+
+    public (double Start, double End) SpectralIndex { get; init; }
+
+    /// <summary>Full width at half maximum.</summary>
+    public double MajorArcsec { get; init; }
+
+    public double MinorArcsec { get; init; }
+
+    /// <summary>Of the major axis, from north through east.</summary>
+    public double AngleDeg { get; init; }
+
+    public double MidBandFluxJy(int dayIndex, double x) => (DailyFluxesJy?[dayIndex] ?? FluxJy) * (DailyLightCurves?[dayIndex] ?? LightCurve).At(x);
+
+    public double SpectralIndexAt(double x) => double.Lerp(SpectralIndex.Start, SpectralIndex.End, x);
+}
