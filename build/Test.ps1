@@ -1,0 +1,22 @@
+param([string[]] $Name)
+
+. "$PSScriptRoot/Common.ps1"
+
+$results = Join-Path $Root 'artifacts/tests'
+Remove-Folder $results
+$null = [IO.Directory]::CreateDirectory($results)
+$passed = $failed = $skipped = 0
+
+if (-not $Name) {
+    $project = Join-Path $Root 'tests/MultiBeamClean.Tests'
+    Invoke-Program dotnet, build, $project, -c, Release, -v, q, --nologo
+    dotnet "$project/bin/Release/net10.0/MultiBeamClean.Tests.dll" -noLogo -xml "$results/xunit.xml"
+    $summary = ([xml] [IO.File]::ReadAllText("$results/xunit.xml")).assemblies.assembly
+    $passed, $failed, $skipped = [int] $summary.passed, [Math]::Max([int] $summary.failed + [int] $summary.GetAttribute('errors'), [int] ($LASTEXITCODE -ne 0)), [int] $summary.skipped
+}
+
+Invoke-ScriptApart "$PSScriptRoot/Invoke-ModuleTest.ps1" "$results/pester.txt", (($Name ?? '*') -join ',')
+[int[]] $counts = Get-Content -LiteralPath "$results/pester.txt"
+$failed += $counts[1]
+Write-Host "$($passed + $counts[0]) passed, $failed failed, $($skipped + $counts[2]) skipped"
+exit [int] ($failed -gt 0)
