@@ -22,7 +22,7 @@ internal static class CoverageChart
         double reach = 1.05 * Math.Max(1, set.MaxUvWavelengths);
         var pixels = new SKColor[side * side];
         (float U, float V, float Hz)[] samples = Sample(set, job);
-        int dot = samples.Length < 20_000 ? 2 : 1;
+        int dot = samples.Length < 60_000 ? 2 : 1;
         foreach ((float u, float v, float hz) in samples)
         {
             SKColor colour = hasBand ? scale.ColourOf(hz) : LineChart.ColourOf(0).ToSKColor();

@@ -57,8 +57,14 @@ internal static class SkyChart
     public static ColourScale ScaleOf(IReadOnlyList<SkyPanel> panels, PlotOptions options)
     {
         SkyImage first = panels[0].Image;
-        Stretch usual = first.Metadata.Kind.StartsWith("spectral index", StringComparison.Ordinal) ? Stretch.Linear : Stretch.Asinh;
-        return ColourScale.Fit(panels.Select(panel => panel.Values), first.Unit, usual, options);
+        if (!first.Metadata.Kind.StartsWith("spectral index", StringComparison.Ordinal))
+        {
+            return ColourScale.Fit(panels.Select(panel => panel.Values), first.Unit, Stretch.Asinh, options);
+        }
+
+        // Indices run wild at the faint edges of sources, so the outer twentieths do not set the scale.
+        float[] sorted = [.. panels.SelectMany(panel => panel.Values).Where(float.IsFinite).Order()];
+        return ColourScale.Fit([sorted[(sorted.Length / 20)..^(sorted.Length / 20)]], first.Unit, Stretch.Linear, options);
     }
 
     private static string HeadingOf(SkyImage image) =>

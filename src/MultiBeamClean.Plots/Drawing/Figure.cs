@@ -94,8 +94,12 @@ internal sealed partial class Figure(int width, int height, PlotOptions options)
 
     public void Dispose() => owned.ForEach(item => item.Dispose());
 
-    [GeneratedRegex("(?<=<text [^>]*font-family=\")Inter[^\"]*")]
+    [GeneratedRegex("(<text [^>]*font-family=\")Inter[^\"]*")]
     private static partial Regex OwnFontFamily();
+
+    // Skia places each letter, which spaces them badly in any other font. Only the first place is kept.
+    [GeneratedRegex("(<text [^>]* x=\"[^\",]*)[^\"]*(\" y=\"[^\",]*)[^\"]*")]
+    private static partial Regex LaterLetterPlaces();
 
     private byte[] EncodePng()
     {
@@ -116,7 +120,7 @@ internal sealed partial class Figure(int width, int height, PlotOptions options)
             Render(canvas);
         }
 
-        string svg = OwnFontFamily().Replace(Encoding.UTF8.GetString(stream.ToArray()), PlotFont.SvgFamilies);
+        string svg = LaterLetterPlaces().Replace(OwnFontFamily().Replace(Encoding.UTF8.GetString(stream.ToArray()), "$1" + PlotFont.SvgFamilies), "$1$2");
         return Encoding.UTF8.GetBytes(svg.Replace("<svg ", Invariant($"<svg viewBox=\"0 0 {width} {height}\" "), StringComparison.Ordinal));
     }
 

@@ -22,7 +22,7 @@ internal static class Readable
     public static string Band(double low, double high, string unitName)
     {
         AxisUnit unit = AxisUnit.WithPrefix(high, unitName);
-        return low == high ? Invariant($"{high / unit.Size:G6} {unit.Name}") : Invariant($"{low / unit.Size:G5} to {high / unit.Size:G5} {unit.Name}");
+        return low == high ? Invariant($"{high / unit.Size:G6} {unit.Name}") : Invariant($"{low / unit.Size:0.####} to {high / unit.Size:0.####} {unit.Name}");
     }
 
     public static string Time(double mjd) => Invariant($"{Mjd.ToUtc(mjd):yyyy-MM-dd HH:mm:ss} UTC");
