@@ -17,6 +17,9 @@ internal sealed record ColourScale(double Low, double High, Stretch Stretch, dou
 
     private static readonly SKColor[] Heat = Table(new ScottPlot.Colormaps.Inferno()), Cool = Table(new ScottPlot.Colormaps.Viridis());
 
+    // Grey is in neither table, and shows on light and dark pages.
+    private static readonly SKColor Blank = new(128, 128, 128, 80);
+
     /// <summary>Tells a scale of something other than brightness by its colours.</summary>
     public bool IsCool { get; init; }
 
@@ -57,7 +60,7 @@ internal sealed record ColourScale(double Low, double High, Stretch Stretch, dou
     /// <summary>From 0 at <see cref="Low"/> to 1 at <see cref="High"/>.</summary>
     public double PositionOf(double value) => (Stretched(Math.Clamp(value, Low, High)) - Stretched(Low)) / (Stretched(High) - Stretched(Low));
 
-    public SKColor ColourOf(float value) => float.IsFinite(value) ? ColourAt(PositionOf(value)) : SKColors.Transparent;
+    public SKColor ColourOf(float value) => float.IsFinite(value) ? ColourAt(PositionOf(value)) : Blank;
 
     public void AddBar(Figure figure, SKRectI beside, string quantity = "")
     {

@@ -12,7 +12,7 @@ internal sealed record ReportedClean(CleanResult Result, string? Command)
 internal sealed class CleanReport
 {
     /// <summary>Narrow enough that the lettering can be read on a phone.</summary>
-    public static readonly PlotOptions Picture = new() { ForWebPage = true, Width = 540 };
+    public static readonly PlotOptions Picture = new() { ForWebPage = true, Width = 470 };
 
     private readonly ReportedClean[] cleans;
     private readonly CleanResult result;

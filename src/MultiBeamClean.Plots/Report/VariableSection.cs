@@ -9,7 +9,7 @@ internal sealed class VariableSection
     // Each drawn source costs two passes through the visibilities, and so many more than this mean bad calibration.
     private const int MostDrawn = 50;
 
-    private static readonly PlotOptions Picture = CleanReport.Picture with { Height = 360 };
+    private static readonly PlotOptions Picture = CleanReport.Picture with { Height = 330 };
 
     private readonly CleanResult result;
     private readonly Job job;
@@ -39,7 +39,7 @@ internal sealed class VariableSection
             return;
         }
 
-        page.Table(["Source", "East", "North", "Mean flux", "Modulation depth", "Significance"], sources.Select((source, index) => new[]
+        page.Table(["No.", "East", "North", "Mean flux", "Depth", "Significance"], sources.Select((source, index) => new[]
         {
             Readable.Count(index + 1),
             Readable.Offset(source.East, result.Geometry),
@@ -92,7 +92,7 @@ internal sealed class VariableSection
         page.Figure(
             CleanReport.Try(() => SpectrumChart.Draw(DynamicSpectra.Measure(result.Record, l, m, IntervalFor(set, Math.Clamp(cells / channels, 30, 300)), width, job), Picture, job)),
             "Dynamic spectrum",
-            "Measured with the rest of the sky subtracted. Empty cells have no data.",
+            "Measured with the rest of the sky subtracted. Grey cells have no data.",
             $"The source's flux density over time and from {Readable.Band(set.MinFrequencyHz, set.MaxFrequencyHz, "Hz")}.");
     }
 }
