@@ -1,0 +1,151 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+using MultiBeamClean.Jobs;
+using MultiBeamClean.Sky;
+
+namespace MultiBeamClean.Formats.Text;
+
+/// <summary>A light curve in order of time. Errors are null unless every point has one.</summary>
+internal sealed record TableCurve(string Name, double[] Mjds, double[] FluxesJy, double[]? ErrorsJy);
+
+/// <summary>Reads light curves from the tables that people and programs save.</summary>
+internal static partial class LightCurveTable
+{
+    private const double EarliestMjd = 15020, LatestMjd = 124593;
+
+    private static readonly string[] TimeNames = ["mjd", "jd", "hjd", "bjd", "datetime", "timestamp", "date", "utc", "time", "t", "epoch"];
+    private static readonly string[] ErrorNames = ["err", "error", "errors", "sigma", "unc", "uncertainty", "rms", "e", "std", "dflux", "eflux", "fluxerr", "fluxerror"];
+    private static readonly string[] MissingMarks = ["", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--"];
+    private static readonly string[] IsoFormats = [.. from date in new[] { "yyyy-M-d", "yyyy/M/d" }
+                                                      from time in new[] { "", "'T'H:mmK", "'T'H:mm:ss.FFFFFFFK", " H:mmK", " H:mm:ss.FFFFFFFK" }
+                                                      select date + time];
+
+    public static IReadOnlyList<TableCurve> Read(string path, Job job)
+    {
+        var table = new TextTable(path, job);
+        Column[] columns = ReadHeader(table);
+        if (table.Rows.FirstOrDefault(row => row.Cells.Skip(columns.Length).Any(cell => cell.Length > 0)) is { } tooLong)
+        {
+            throw table.Fault($"line {tooLong.Line} has more values than there are columns", "If the commas are decimal marks, separate the columns with semicolons.");
+        }
+
+        Column time = columns.Where(column => column.TimeRank >= 0).MinBy(column => column.TimeRank)!;
+        Column? clock = columns.FirstOrDefault(column => column.TimeRank >= 0 && TimeOfDay().IsMatch(table.Rows[0][column.Index]));
+        var rows = table.Rows.Select(row => (Row: row, Mjd: ReadTime(table, row, time, clock))).OrderBy(entry => entry.Mjd).ToList();
+        Column[] candidates = [.. columns.Where(column => column.TimeRank < 0 && !column.IsError && column.Words.Length > 0 && table.Rows.Any(row => TextTable.Number(row[column.Index]) is not null))];
+        Column[] fluxes = candidates.Any(column => column.IsFlux) ? [.. candidates.Where(column => column.IsFlux)] : candidates;
+        if (fluxes.Length == 0 || fluxes.Any(column => column.Words.Any(word => word is "mag" or "magnitude")))
+        {
+            throw table.Fault("no column holds flux densities as plain numbers", "Add one named Flux, with any unit in the header. Convert magnitudes first.");
+        }
+
+        return [.. fluxes.Select(flux =>
+        {
+            Column? error = columns.Skip(flux.Index + 1).TakeWhile(column => !fluxes.Contains(column)).FirstOrDefault(column => column.IsError && column.TimeRank < 0)
+                ?? (fluxes.Length == 1 ? columns.FirstOrDefault(column => column.IsError && column.TimeRank < 0) : null);
+            TableCurve curve = ReadCurve(table, rows, flux, error, fluxes.Length == 1 ? Path.GetFileNameWithoutExtension(path) : flux.Title);
+            if (curve.Mjds.Length < rows.Count)
+            {
+                job.Warn($"{path}: {rows.Count - curve.Mjds.Length} row(s) with no value for '{flux.Title}' were left out.");
+            }
+
+            return curve;
+        })];
+    }
+
+    private static Column[] ReadHeader(TextTable table)
+    {
+        int width = Array.FindLastIndex(table.Rows[0].Cells, cell => cell.Length > 0) + 1;
+        foreach ((int index, TableRow row) in table.RowsAbove.Index().Reverse())
+        {
+            // A row of units may follow the names.
+            TableRow? units = table.RowsAbove.ElementAtOrDefault(index + 1) is { } next && next.Line == row.Line + 1 ? next : null;
+            Column[] columns = [.. row.Cells.Select((title, column) => new Column(column, title, units?[column] ?? ""))];
+            bool isUnitRow = index > 0 && row.Cells.Any(cell => cell.Trim('(', ')', '[', ']').Length <= 3 && cell.Contains("jy", StringComparison.OrdinalIgnoreCase));
+            if (!isUnitRow && columns.Length >= 2 && columns.Any(column => column.TimeRank >= 0)
+                && (columns.Count(column => column.Title.Length > 0) <= table.Rows.Max(data => data.Cells.Length)))
+            {
+                return columns;
+            }
+        }
+
+        if (table.RowsAbove.Count > 0 && table.RowsAbove[^1].Cells.Count(cell => cell.Length > 0) == width && table.RowsAbove[^1].Cells.Any(cell => new Column(0, cell, "").IsFlux))
+        {
+            throw table.Fault($"the header on line {table.RowsAbove[^1].Line} names no column of times", "Name one MJD, JD or Time.");
+        }
+
+        return width <= 3
+            ? [new(0, "Time", ""), new(1, "Flux", ""), new(2, "Error", "")]
+            : throw table.Fault($"there are {width} columns and no header that names the times", "Add one, such as MJD, Flux, Error.");
+    }
+
+    private static double ReadTime(TextTable table, TableRow row, Column column, Column? clock)
+    {
+        string cell = row[column.Index];
+        if (TextTable.Number(cell) is { } number)
+        {
+            double mjd = number > Mjd.JulianDateOfZero ? number - Mjd.JulianDateOfZero : number;
+            bool isOffset = mjd == number && (column.Words.Any(word => word is "jd" or "hjd" or "bjd") || column.Words is ["date"] or ["datetime"]);
+            return mjd is >= EarliestMjd and <= LatestMjd && !isOffset
+                ? mjd
+                : throw table.Fault($"'{cell}' on line {row.Line}, under '{column.Title}', is not clearly an MJD or a full JD", "Give whole dates with no offset taken off, in a column named MJD or JD.");
+        }
+
+        cell = clock is null || clock == column ? cell : $"{cell} {row[clock.Index]}";
+        return DateTimeOffset.TryParseExact(ExcessDigits().Replace(cell.ToUpperInvariant().Replace("UTC", "Z", StringComparison.Ordinal), ""), IsoFormats, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal | DateTimeStyles.AllowWhiteSpaces, out DateTimeOffset time)
+            ? Mjd.FromUtc(time.UtcDateTime)
+            : throw table.Fault($"'{cell}' on line {row.Line} is not a time that can be read in only one way", "Use MJD, JD, or year-month-day as in 2024-03-01T12:00:00.");
+    }
+
+    private static TableCurve ReadCurve(TextTable table, List<(TableRow Row, double Mjd)> rows, Column flux, Column? error, string name)
+    {
+        double? Value(TableRow row, Column column) => TextTable.Number(row[column.Index])
+            ?? (column.IsError || MissingMarks.Contains(row[column.Index], StringComparer.OrdinalIgnoreCase)
+                ? null
+                : throw table.Fault($"'{row[column.Index]}' on line {row.Line} is not a number", "Correct it, or leave the cell empty. Units belong in the header."));
+
+        var points = rows.FindAll(entry => Value(entry.Row, flux) is not null);
+        foreach (var (earlier, later) in points.Zip(points.Skip(1)))
+        {
+            if (earlier.Mjd == later.Mjd)
+            {
+                throw table.Fault($"lines {earlier.Row.Line} and {later.Row.Line} have the same time", "Give times more digits, or put each curve in its own column or file.");
+            }
+        }
+
+        double janskys = flux.Janskys ?? 1;
+        double?[] errors = [.. points.Select(point => error is null ? null : Value(point.Row, error) * (error.Janskys ?? janskys))];
+        return points.Count < 2
+            ? throw table.Fault($"'{flux.Title}' has fewer than two points", "A light curve needs at least two.")
+            : new TableCurve(name, [.. points.Select(point => point.Mjd)], [.. points.Select(point => Value(point.Row, flux)!.Value * janskys)],
+                errors.All(value => value is not null) ? [.. errors.Select(value => value!.Value)] : null);
+    }
+
+    [GeneratedRegex(@"^\d\d?:\d\d")]
+    private static partial Regex TimeOfDay();
+
+    [GeneratedRegex(@"(?<=\.\d{7})\d+")]
+    private static partial Regex ExcessDigits();
+
+    [GeneratedRegex(@"\p{Lu}?[\p{Ll}]+|\p{Lu}+(?!\p{Ll})|\p{L}+|\d+")]
+    private static partial Regex Word();
+
+    [GeneratedRegex(@"(?:(?<!\p{L})|(?<=flux|err|error))(m|milli|u|µ|μ|micro|n|k)?jy(?![a-z])")]
+    private static partial Regex FluxUnit();
+
+    private sealed record Column(int Index, string Title, string UnitText)
+    {
+        // Both readings of the title count, so that FluxErr, MJD and mJD are all understood.
+        public string[] Words { get; } = [.. new[] { Title, Title.ToLowerInvariant() }.SelectMany(text => Word().Matches(text)).Select(word => word.Value.ToLowerInvariant()).Distinct()];
+
+        public int TimeRank => IsFlux ? -1 : Array.FindIndex(TimeNames, name => name == "t" ? Words is ["t", ..] : Words.Contains(name));
+
+        public bool IsError => Words.Intersect(ErrorNames).Any();
+
+        public bool IsFlux => Words.Any(word => word.StartsWith("flux", StringComparison.Ordinal)) || Janskys is not null;
+
+        public double? Janskys => FluxUnit().Match($"{Title} {UnitText}".ToLowerInvariant()) is { Success: true } unit
+            ? unit.Groups[1].Value switch { "" => 1, "m" or "milli" => 1e-3, "n" => 1e-9, "k" => 1e3, _ => 1e-6 }
+            : null;
+    }
+}
