@@ -1,0 +1,16 @@
+using System.Management.Automation;
+using MultiBeamClean.Formats.Fits;
+using MultiBeamClean.Jobs;
+using MultiBeamClean.Sky;
+
+namespace MultiBeamClean.Cmdlets;
+
+[Cmdlet(VerbsData.Export, "FitsImage", SupportsShouldProcess = true)]
+[OutputType(typeof(FileInfo))]
+public sealed class ExportFitsImageCommand : FitsExportCmdlet
+{
+    [Parameter(Mandatory = true, ValueFromPipeline = true)]
+    public SkyImage InputObject { get; set; } = null!;
+
+    private protected override void Write(Stream stream, Job job) => FitsImageFile.Write(stream, InputObject);
+}

@@ -1,0 +1,33 @@
+using System.Management.Automation;
+using MultiBeamClean.Formats.Fits;
+using MultiBeamClean.Sky;
+
+namespace MultiBeamClean.Cmdlets;
+
+[Cmdlet(VerbsData.Import, "FitsImage", DefaultParameterSetName = nameof(Path))]
+[OutputType(typeof(SkyImage))]
+public sealed class ImportFitsImageCommand : JobCmdlet
+{
+    [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true, ParameterSetName = nameof(Path))]
+    [SupportsWildcards]
+    public string[] Path { get; set; } = [];
+
+    [Parameter(Mandatory = true, ValueFromPipelineByPropertyName = true, ParameterSetName = nameof(LiteralPath))]
+    [Alias("PSPath")]
+    public string[] LiteralPath { get; set; } = [];
+
+    private protected override void Process()
+    {
+        bool literal = ParameterSetName == nameof(LiteralPath);
+        foreach (string given in literal ? LiteralPath : Path)
+        {
+            Guard(given, () =>
+            {
+                foreach (string path in ExistingPaths(given, literal))
+                {
+                    Guard(path, () => WriteObject(Run(job => FitsImageFile.Read(path, job))));
+                }
+            });
+        }
+    }
+}
