@@ -23,9 +23,12 @@ public abstract class FitsExportCmdlet : JobCmdlet
 
     private protected abstract void Write(Stream stream, Job job);
 
+    private protected virtual void CheckTarget(string path) { }
+
     private protected sealed override void Process()
     {
         string path = FullPath(Path);
+        CheckTarget(path);
         if (written.Contains(path))
         {
             throw new MultiBeamCleanException("OutputExists", $"{path}: an earlier object in this pipeline was written here, and a file holds one. Give each its own name, such as with a script block for -Path.");

@@ -1,0 +1,230 @@
+using System.Buffers;
+using System.Runtime.CompilerServices;
+using MultiBeamClean.Formats.Fits;
+using MultiBeamClean.Formats.Polarisation;
+using MultiBeamClean.Jobs;
+using MultiBeamClean.Sky;
+using MultiBeamClean.Visibilities;
+using static System.FormattableString;
+
+namespace MultiBeamClean.Formats.UvFits;
+
+/// <summary>One source and polarisation of a UVFITS file (AIPS Memo 117), read block by block.</summary>
+internal sealed class UvFitsSource : IVisibilitySource
+{
+    private const double MostBaselineMetres = 1e13, MostMjd = 1e6;
+
+    private static readonly string[] CalibrationTables = ["CL", "SN", "BP", "BL", "PD"];
+
+    private readonly FitsHdu hdu;
+    private readonly FitsEncoding encoding;
+    private readonly GroupLayout layout;
+    private readonly GroupParameters parameters;
+    private readonly StokesConverter converter;
+    private readonly List<GroupRun> runs;
+    private readonly List<int> setups;
+    private readonly Dictionary<Station, int> antennaIndices;
+    private readonly Flag[] flags;
+    private readonly ScanTable scans;
+    private readonly double clockOffsetDays;
+
+    private UvFitsSource(FitsFile file, ImportOptions options, Job job)
+    {
+        RequireVisibilities(file);
+        (hdu, encoding) = (file.Primary, file.Primary.Encoding);
+        layout = new GroupLayout(hdu);
+        parameters = new GroupParameters(hdu, layout.ParameterCount, job);
+        converter = StokesConverter.Create(layout.Products, options.Stokes, file.Path, job);
+        var index = GroupIndex.Read(hdu, layout, parameters, job);
+        UvSource source = SourceTable.Choose(file, layout, parameters.HasSource, [.. index.Runs.Select(run => run.Source).Distinct().Order()], options.Field);
+        runs = index.Runs.FindAll(run => run.Source == source.Number);
+        setups = [.. runs.Select(run => run.Setup).Distinct().Order()];
+        List<Antenna> antennas = AntennaTables.Read(file, index.Stations, job);
+        Dictionary<Antenna, int> distinct = antennas.Distinct().Index().ToDictionary(antenna => antenna.Item, antenna => antenna.Index);
+        antennaIndices = index.Stations.Zip(antennas).ToDictionary(pair => pair.First, pair => distinct[pair.Second]);
+        flags = FlagTable.Read(file, parameters.HasSource ? source.Number : null, converter);
+        scans = new ScanTable(file, parameters.HasSource ? source.Number : null);
+        clockOffsetDays = AntennaTables.ClockOffsetSeconds(file) / Mjd.SecondsPerDay;
+        Observation = new Observation
+        {
+            Origins = [file.Path],
+            FieldName = source.Name,
+            Telescope = (hdu.Header.Text("TELESCOP") ?? hdu.Header.Text("INSTRUME") ?? "").Trim(),
+            PhaseCentre = source.Centre,
+            Frame = source.Frame,
+            Stokes = options.Stokes,
+            Antennas = [.. antennas.Distinct()],
+            Layouts = setups.ConvertAll(setup => FrequencyTable.Read(file, layout, setup, source, job)),
+        };
+        Advise(file, options, job);
+    }
+
+    public Observation Observation { get; }
+
+    public int BlockCount => runs.Count;
+
+    public static IVisibilitySource Open(string path, ImportOptions options, Job job)
+    {
+        // On success the file stays open, since a gzipped one lives on as its unpacked copy.
+        var file = FitsFile.Open(path, job);
+        try
+        {
+            return new UvFitsSource(file, options, job);
+        }
+        catch
+        {
+            file.Dispose();
+            throw;
+        }
+    }
+
+    public VisibilityBlock ReadBlock(int index)
+    {
+        GroupRun run = runs[index];
+        byte[] bytes = ArrayPool<byte>.Shared.Rent(run.RowCount * layout.GroupBytes);
+        hdu.Input.Read(hdu.DataOffset + (run.FirstRow * layout.GroupBytes), bytes.AsSpan(0, run.RowCount * layout.GroupBytes));
+        VisibilityBlock block = Decode(run, bytes);
+        ArrayPool<byte>.Shared.Return(bytes);
+        return block;
+    }
+
+    private static void RequireVisibilities(FitsFile file)
+    {
+        if (file.Find("UV_DATA") is not null || file.Find("ARRAY_GEOMETRY") is not null)
+        {
+            throw new MultiBeamCleanException("UnsupportedFormat", $"{file.Path}: this is FITS-IDI, not UVFITS. Convert it with CASA's importfitsidi, or AIPS's FITLD and FITTP, and calibrate it.");
+        }
+
+        if (file.Find("AIPS UV") is not null)
+        {
+            throw new MultiBeamCleanException("UnsupportedFormat", $"{file.Path}: the visibilities are in a table, as AIPS's FITAB writes them. Write them with FITTP instead.");
+        }
+
+        if (!file.Primary.IsRandomGroups)
+        {
+            throw new MultiBeamCleanException("NotVisibilities", file.Hdus.Any(hdu => hdu.IsImage)
+                ? $"{file.Path}: this is an image, not visibilities. Read it with Import-FitsImage."
+                : $"{file.Path}: this FITS file holds no visibilities. Give a UVFITS file or a Measurement Set.");
+        }
+    }
+
+    private void Advise(FitsFile file, ImportOptions options, Job job)
+    {
+        if (CalibrationTables.Where(name => file.Find($"AIPS {name}") is not null).ToList() is { Count: > 0 } unapplied)
+        {
+            job.Warn($"{file.Path}: its calibration tables ({string.Join(", ", unapplied)}) are not applied. If the data still need them, apply them first, such as with AIPS's SPLIT.");
+        }
+
+        if (file.HasStrayBytes)
+        {
+            job.Warn($"{file.Path}: bytes that are not FITS follow the data that its headers describe. Rows or tables may be missing; check how it was written.");
+        }
+
+        if (options.DataColumn is not null && !options.DataColumn.Equals("DATA", StringComparison.OrdinalIgnoreCase))
+        {
+            job.Warn($"{file.Path}: UVFITS has only one column of data, so -DataColumn is ignored.");
+        }
+
+        if (options.Stokes != Stokes.I && hdu.Header.Flag(UvFitsWriter.HandsAreStokesI) == true)
+        {
+            job.Warn($"{file.Path}: both hands of this file are copies of Stokes I, so it tells nothing of {options.Stokes}. Import the original data instead.");
+        }
+
+        if (flags.Length > 0)
+        {
+            job.Verbose(Invariant($"{file.Path}: applying {flags.Length:N0} flags of its FG table."));
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private VisibilityBlock Decode(GroupRun run, byte[] bytes)
+    {
+        int channelCount = layout.ChannelCount * layout.IfCount, kept = 0, nonFiniteCount = 0, autocorrelationCount = 0;
+        var rows = new VisibilityRow[run.RowCount];
+        var values = new ComplexFloat[rows.Length * channelCount];
+        var weights = new float[values.Length];
+        var flagged = new bool[channelCount];
+        (double Mjd, int Scan, Flag[] Flags) moment = (double.NaN, 0, []);
+        for (int row = 0; row < run.RowCount; row++)
+        {
+            ReadOnlySpan<byte> group = bytes.AsSpan(row * layout.GroupBytes, layout.GroupBytes);
+            if (parameters.Source(group) != run.Source || parameters.Setup(group) != run.Setup)
+            {
+                continue;
+            }
+
+            bool hasStations = parameters.TryStations(group, out Station first, out Station second);
+            if (hasStations && first == second)
+            {
+                autocorrelationCount++;
+                continue;
+            }
+
+            (double u, double v, double w) = parameters.UvwMetres(group);
+            double mjd = parameters.TimeMjd(group);
+            if (!hasStations || !double.IsFinite(u + v + w + mjd))
+            {
+                nonFiniteCount += channelCount;
+                continue;
+            }
+
+            if (mjd != moment.Mjd)
+            {
+                moment = (mjd, scans.NumberAt(mjd), FlagsAt(mjd));
+            }
+
+            Array.Clear(flagged);
+            foreach (Flag flag in moment.Flags)
+            {
+                if (flag.Covers(first, second, run.Setup))
+                {
+                    flag.Apply(flagged, layout);
+                }
+            }
+
+            Span<float> rowWeights = weights.AsSpan(kept * channelCount, channelCount);
+            nonFiniteCount += DecodeSamples(group, flagged, values.AsSpan(kept * channelCount, channelCount), rowWeights);
+            if (mjd is > 0 and < MostMjd && Math.Abs(u) + Math.Abs(v) + Math.Abs(w) < MostBaselineMetres)
+            {
+                int scan = parameters.Scan(group) is not 0 and int own ? own : moment.Scan;
+                rows[kept++] = new VisibilityRow(u, v, w, mjd - clockOffsetDays, antennaIndices[first], antennaIndices[second], scan, parameters.IntegrationSeconds(group));
+            }
+            else if (rowWeights.ContainsAnyExcept(0f))
+            {
+                throw hdu.Header.Corrupt(Invariant($"row {run.FirstRow + row + 1} has an impossible date or baseline length"));
+            }
+        }
+
+        Array.Resize(ref rows, kept);
+        Array.Resize(ref values, kept * channelCount);
+        Array.Resize(ref weights, kept * channelCount);
+        return new VisibilityBlock(setups.IndexOf(run.Setup), rows, values, weights) { NonFiniteCount = nonFiniteCount, AutocorrelationCount = autocorrelationCount };
+    }
+
+    private Flag[] FlagsAt(double mjd) => Array.FindAll(flags, flag => flag.StartMjd <= mjd && mjd <= flag.EndMjd);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int DecodeSamples(ReadOnlySpan<byte> group, bool[] flagged, Span<ComplexFloat> values, Span<float> weights)
+    {
+        FitsEncoding stored = encoding;
+        (float rowWeight, double scale) = layout.HasWeights ? (1, 1) : parameters.Compression(group);
+        int step = layout.ComplexStride, toSecond = (converter.Second - converter.First) * layout.ProductStride, nonFiniteCount = 0;
+        for (int band = 0, sample = 0; band < layout.IfCount; band++)
+        {
+            int a = layout.ParameterCount + (band * layout.IfStride) + (converter.First * layout.ProductStride);
+            for (int channel = 0; channel < layout.ChannelCount; channel++, sample++, a += layout.ChannelStride)
+            {
+                int b = a + toSecond;
+                nonFiniteCount += converter.Combine(
+                    new ComplexFloat((float)(scale * stored.Read(group, a)), (float)(scale * stored.Read(group, a + step))),
+                    flagged[sample] ? 0 : layout.HasWeights ? (float)stored.Read(group, a + (2 * step)) : rowWeight,
+                    new ComplexFloat((float)(scale * stored.Read(group, b)), (float)(scale * stored.Read(group, b + step))),
+                    layout.HasWeights ? (float)stored.Read(group, b + (2 * step)) : rowWeight,
+                    out values[sample],
+                    out weights[sample]);
+            }
+        }
+
+        return nonFiniteCount;
+    }
+}
