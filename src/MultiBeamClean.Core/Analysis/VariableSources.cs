@@ -11,6 +11,7 @@ internal static class VariableSources
     // A resolved source varies in several places at once, and is reported once.
     private const double SameSourceWidths = 1.5;
 
+    private const double BasisErrorShare = 0.01;
     private const int MostPeaks = 200;
 
     public static bool CanVary(CleanRecord record) => record.Settings.IsUnattended || record.Terms.Count > record.Terms.SteadyCount;
@@ -54,11 +55,13 @@ internal static class VariableSources
         var noise = new ScoreNoise(residuals, 0, job);
         double trials = VariableFinder.BlindTrials(record.Geometry, record.Beam);
 
-        // A clean that stopped above the noise leaves errors as large as its last peak in every source's time terms.
+        // A clean that stopped above the noise leaves errors as large as its last peak in every source's time terms,
+        // and what the basis could not follow of the strongest source has been cleaned as faint sources around it.
         var left = new ScoreMap(record.Geometry, record.Settings.Mask);
         left.Compute(residuals, job);
-        double floorJy = left.PeakJy > noise.LevelAt(Math.Log(DefaultFalseAlarmRate / trials)) || record.StopReason != StopReason.NoiseLevel ? 2 * left.PeakJy : 0;
-        return Scores(record, job).Peaks(MostPeaks, Math.Max(floorJy, noise.LevelJy(3)), job)
+        ScoreMap scores = Scores(record, job);
+        double floorJy = Math.Max(left.PeakJy > noise.LevelAt(Math.Log(DefaultFalseAlarmRate / trials)) ? 2 * left.PeakJy : 0, BasisErrorShare * scores.PeakJy);
+        return scores.Peaks(MostPeaks, Math.Max(floorJy, noise.LevelJy(3)), job)
             .Select(peak => new Detection(peak.L, peak.M, noise.LogTailOf(peak.PeakJy), trials, record.Basis!.Basis.ToString()));
     }
 

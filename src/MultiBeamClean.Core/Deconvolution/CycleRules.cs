@@ -14,6 +14,9 @@ internal sealed class CycleRules(OrthogonalBeamSet beams, CleanSettings settings
     // Aiming a little below a level saves the cycles that would be spent on pixels just above it.
     private const double Undershoot = 0.95;
 
+    // Within the mask the levels are a matter of taste, and holding to them exactly would only cost cycles.
+    private const double DeepSlack = 1.2;
+
     private readonly ScoreMap map = new(beams.Geometry, settings.Mask);
     private ScoreNoise? noise;
 
@@ -24,7 +27,7 @@ internal sealed class CycleRules(OrthogonalBeamSet beams, CleanSettings settings
     public double LeastSigmaJy { get; private set; }
 
     /// <summary>Whether nothing is left above the automatic mask's level, or above the stopping level if that is higher.</summary>
-    public bool IsDeep => PeakJy <= Math.Max(MaskLevelJy, StopLevelJy);
+    public bool IsDeep => PeakJy <= DeepSlack * Math.Max(MaskLevelJy, StopLevelJy);
 
     private double StopLevelJy => Math.Max(settings.ThresholdJy, settings.AutoThreshold > 0 ? Noise.LevelJy(settings.AutoThreshold) : 0);
 
@@ -40,7 +43,7 @@ internal sealed class CycleRules(OrthogonalBeamSet beams, CleanSettings settings
         var cycle = new MajorCycle(state.History.Length, state.Iterations, PeakJy, Statistics.RobustSigma(residuals.Mean), fluxJy);
         job.Verbose(Invariant(
             $"Major cycle {cycle.Number}: {cycle.Iterations} iterations, peak {FluxDensity.FromJy(PeakJy)}, noise {FluxDensity.FromJy(cycle.NoiseJy)}, model {FluxDensity.FromJy(fluxJy)}"));
-        bool masked = PeakJy <= MaskLevelJy;
+        bool masked = PeakJy <= (state.DeepMask is null ? 1 : DeepSlack) * MaskLevelJy;
         return state with { History = [.. state.History, cycle], DeepMask = masked ? state.DeepMask ?? Surroundings(state.Model.Pixels) : null };
     }
 
@@ -49,7 +52,7 @@ internal sealed class CycleRules(OrthogonalBeamSet beams, CleanSettings settings
         double peakJy = PeakOf(state);
         return !double.IsFinite(peakJy) ? StopReason.Diverged
             : peakJy <= settings.ThresholdJy && settings.ThresholdJy > 0 ? StopReason.Threshold
-            : peakJy <= StopLevelJy && StopLevelJy > 0 ? StopReason.NoiseLevel
+            : peakJy <= (state.DeepMask is null ? 1 : DeepSlack) * StopLevelJy && StopLevelJy > 0 ? StopReason.NoiseLevel
             : state.DeepMask is { Length: 0 } ? StopReason.NoiseLevel
             : state.Iterations >= settings.Iterations ? StopReason.IterationLimit
             : peakJy <= RoundingShare * FirstPeakJy(state) ? StopReason.Converged

@@ -29,8 +29,10 @@ internal sealed class SourceFitter
     public CurveFitter Curves { get; }
 
     /// <summary>Repeats until nothing changes by more than <paramref name="toleranceJy"/>, halving any step that makes the fit worse.</summary>
-    public SkyModel Refit(SkyModel model, double noiseScale, double toleranceJy, Job job)
+    /// <returns>The model, and the largest change that was made to a source.</returns>
+    public (SkyModel Model, double ChangeJy) Refit(SkyModel model, double noiseScale, double toleranceJy, Job job)
     {
+        double largestJy = 0;
         (SkyModel Model, PointSums[] Sums, double MeanSquare, double ChangeJy)? last = null;
         double step = 1;
         for (int pass = 0; pass < MostPasses && model.Points.Length + model.Variables.Length > 0; pass++)
@@ -45,13 +47,14 @@ internal sealed class SourceFitter
 
             (SkyModel moved, double changeJy) = Move(model, sums, noiseScale, step, job);
             (last, model) = ((model, sums, meanSquare, changeJy), moved);
+            largestJy = Math.Max(largestJy, changeJy);
             if (changeJy < toleranceJy)
             {
                 break;
             }
         }
 
-        return model;
+        return (model, largestJy);
     }
 
     private (SkyModel Model, double ChangeJy) Move(SkyModel model, PointSums[] sums, double noiseScale, double step, Job job)
@@ -85,10 +88,8 @@ internal sealed class SourceFitter
     // Sources in each other's beams would all take the same flux. By Gershgorin's theorem this share cannot overshoot for good.
     private double SafeShare(double l, double m, IEnumerable<(double L, double M)> sources)
     {
-        SkyImage beam = beams.MeanBeam;
-        double Overlap((double L, double M) other) =>
-            Math.Abs(Restoration.Neighbours(beam.Geometry, other.L - l, other.M - m).Sum(pixel => pixel.Share * beam.Pixels[pixel.Pixel]));
-        return Math.Min(1, 1.5 / sources.Sum(Overlap));
+        var beam = new ShiftedBeam(beams.MeanBeam);
+        return Math.Min(1, 1.5 / sources.Sum(other => Math.Abs(beam.At((int)Math.Round((l - other.L) / beams.Cell.Radians), (int)Math.Round((other.M - m) / beams.Cell.Radians)))));
     }
 
     private (double L, double M, double Widths) Moved(double l, double m, PointSums sums, double share)

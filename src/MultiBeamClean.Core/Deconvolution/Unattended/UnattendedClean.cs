@@ -9,8 +9,11 @@ namespace MultiBeamClean.Deconvolution.Unattended;
 /// </summary>
 internal sealed class UnattendedClean : IDisposable
 {
-    // Neither kind of source has sidelobes above this share of its peak in the other kind's image.
-    private const double CrossTalk = 0.7;
+    // A variable source's sidelobes in the steady image stay below this share of its RMS.
+    private const double CrossTalk = 0.6;
+
+    // Fine steady structure can look like a change, as the longest baselines turn; a change must clearly outweigh it.
+    private const double LeadRatio = 1.2;
 
     private const int MostCycles = 150, StallCycles = 8, MostSetbacks = 4;
 
@@ -79,42 +82,61 @@ internal sealed class UnattendedClean : IDisposable
         }
     }
 
-    // Adds a variable part or runs a minor cycle, then refits. Null means that there is nothing more to do.
+    // Null means that there is nothing more to do.
     private CleanState? Advance(CleanState state, bool canClean)
     {
-        double unexplainedJy = finder.UnexplainedJy(), levelJy = rules.PeakJy;
-        bool changeLeads = unexplainedJy > CrossTalk * rules.PeakJy;
-        double leastRmsJy = rules.IsDeep ? 0 : CrossTalk * rules.PeakJy / 2;
-        if ((changeLeads || !canClean) && finder.Find(state.Model, leastRmsJy, job) is { } part)
+        double unexplainedJy = finder.UnexplainedJy();
+        bool changeLeads = unexplainedJy > LeadRatio * rules.PeakJy;
+        if (changeLeads || !canClean)
         {
-            job.Verbose(Invariant($"A source at {Angle.FromRadians(part.L)} east, {Angle.FromRadians(part.M)} north varies by {FluxDensity.FromJy(part.RmsJy)} RMS."));
-            state = state with { Model = state.Model with { Variables = [.. state.Model.Variables, part] } };
-        }
-        else if (canClean)
-        {
-            (SkyModel step, int iterations, levelJy) = rules.Clean(state, equations, changeLeads ? 0 : CrossTalk * unexplainedJy);
-            state = state with { Model = state.Model.Plus(1, step), Iterations = state.Iterations + iterations };
-
-            // Merging drops what is below the depth, so it waits until the depth has moved, or the two would undo each other.
-            if (state.DeepMask is null && levelJy < 0.7 * state.MergedAtJy)
+            // The curves were fitted when the noise was higher, and what they miss must not pass for another source.
+            (SkyModel refitted, double changeJy) = fitter.Refit(state.Model, NoiseScale, Math.Max(0.1 * unexplainedJy, NoiseJy), job);
+            if (unexplainedJy > 0 && changeJy > 0.3 * unexplainedJy)
             {
-                state = state with { Model = PointMerger.Merge(state.Model, Beams.Geometry, Beams.RestoringBeam, levelJy), MergedAtJy = levelJy };
+                return state with { Model = finder.Prune(refitted, NoiseJy) };
+            }
+
+            if (finder.Find(refitted, rules.IsDeep ? 0 : rules.PeakJy / 2, job) is { } part)
+            {
+                if (SteadyRival.Fit(part, refitted, Beams, equations, request.Settings.Mask, NoiseJy, job) is { } patch
+                    && refitted.Plus(1, patch) is var rival && !finder.Survives(part, rival, job))
+                {
+                    job.Verbose("What seemed to vary is fine steady structure, which is now fitted by least squares.");
+                    return Refit(state with { Model = rival }, part.RmsJy);
+                }
+
+                job.Verbose(Invariant($"A source at {Angle.FromRadians(part.L)} east, {Angle.FromRadians(part.M)} north varies by {FluxDensity.FromJy(part.RmsJy)} RMS."));
+                return Refit(state with { Model = refitted with { Variables = [.. refitted.Variables, part] } }, part.RmsJy);
             }
         }
-        else
+
+        if (!canClean)
         {
             return null;
         }
 
-        return state with { Model = finder.Prune(fitter.Refit(state.Model, NoiseScale, Math.Max(0.1 * levelJy, 0.5 * NoiseJy), job), NoiseJy) };
+        (SkyModel step, int iterations, double depthJy) = rules.Clean(state, equations, changeLeads ? 0 : CrossTalk * unexplainedJy);
+        state = state with { Model = state.Model.Plus(1, step), Iterations = state.Iterations + iterations };
+
+        // Merging drops what is below the depth, so it waits until the depth has moved, or the two would undo each other.
+        if (state.DeepMask is null && depthJy < 0.8 * state.MergedAtJy)
+        {
+            var beam = new ShiftedBeam(Beams.MeanBeam);
+            var merger = new PointMerger(beam, Beams.RestoringBeam, beam.ResidualAfter(step, equations.Residuals.Mean), depthJy);
+            state = state with { Model = merger.Merge(state.Model), MergedAtJy = depthJy };
+        }
+
+        return Refit(state, depthJy);
     }
+
+    private CleanState Refit(CleanState state, double levelJy) =>
+        state with { Model = finder.Prune(fitter.Refit(state.Model, NoiseScale, Math.Max(0.2 * levelJy, NoiseJy), job).Model, NoiseJy) };
 
     private CleanResult Finish(CleanState state, StopReason reason)
     {
         if (reason != StopReason.Diverged && state.Model.Points.Length + state.Model.Variables.Length > 0)
         {
-            SkyModel model = finder.Prune(fitter.Refit(state.Model, NoiseScale, 0.2 * NoiseJy, job), NoiseJy);
-            model = PointPolisher.Polish(model, equations.Visibilities, fitter.Functions, Beams, NoiseJy, NoiseScale, job);
+            SkyModel model = PointPolisher.Polish(Refit(state, 0).Model, equations.Visibilities, fitter.Functions, Beams, NoiseJy, NoiseScale, job);
             state = Refresh(state with { Model = model }).State;
         }
 
@@ -137,9 +159,14 @@ internal sealed class UnattendedClean : IDisposable
         return (state, meanSquare);
     }
 
-    private static bool HasStalled(MajorCycle[] history) =>
-        history.Length > MostCycles
-        || (history.Length > StallCycles && history[^1].NoiseJy > 0.97 * history[^StallCycles].NoiseJy && history[^1].PeakJy > 0.85 * history[^StallCycles].PeakJy);
+    // Cycles that only gave a source its curve need not lower the peak, and do not count.
+    private static bool HasStalled(MajorCycle[] history)
+    {
+        MajorCycle[] cleaned = [.. history.DistinctBy(cycle => cycle.Iterations)];
+        return history.Length > MostCycles
+            || history.Length - Array.IndexOf(history, cleaned[^1]) > MostCycles / 2
+            || (cleaned.Length > StallCycles && cleaned[^1].NoiseJy > 0.97 * cleaned[^StallCycles].NoiseJy && cleaned[^1].PeakJy > 0.85 * cleaned[^StallCycles].PeakJy);
+    }
 
     private static IEnumerable<CleanChoice> Describe(SkyModel model) => model.Variables
         .Select(part => new CleanChoice(

@@ -14,6 +14,9 @@ internal sealed class VariableFinder(ResidualVisibilities visibilities, SourceFi
     // Closer than this, two curves cannot be told apart.
     private const double ApartWidths = 0.7;
 
+    // Steady pixels can mimic part of a real change, but not this much of it.
+    private const double SurvivingShare = 0.3;
+
     // A part must fall this far below the threshold to be dropped, or one near it would come and go for ever.
     private const double Hysteresis = 100;
 
@@ -57,6 +60,15 @@ internal sealed class VariableFinder(ResidualVisibilities visibilities, SourceFi
             .Take(3)
             .Select(candidate => fitter.Curves.Fit(candidate.First, candidate.Second, noiseScale, 1))
             .FirstOrDefault(part => part.RmsJy > leastRmsJy);
+    }
+
+    /// <summary>Whether a change is still there, and still significant, when another model is subtracted.</summary>
+    public bool Survives(VariablePart part, SkyModel rival, Job job)
+    {
+        VariablePart blank = fitter.Curves.Blank(part.L, part.M, part.Trials);
+        PointSums sums = visibilities.Probe(rival, [fitter.Functions.TermsOf(blank)], fitter.Functions.OverChannels, natural: false, job).Sums[0];
+        VariablePart left = fitter.Curves.Fit(blank, sums, search.NoiseScale, 1);
+        return left.RmsJy > SurvivingShare * part.RmsJy && LogFalseAlarm(left) < Math.Log(FalseAlarmRate);
     }
 
     /// <summary>Drops the parts that the rest of the model has come to explain, and the points that have lost their flux.</summary>
