@@ -21,18 +21,16 @@ function Copy-PortableBuild {
 
 # ReadyToRun code spares the first call most of its JIT time. The module works without it.
 function Add-ReadyToRunBuild {
-    $platform = dotnet msbuild $project -getProperty:NETCoreSdkPortableRuntimeIdentifier
-    $work = Join-Path $Root 'artifacts/ready-to-run'
-    $log = dotnet publish $project -c Release -r $platform --no-self-contained -p:PublishReadyToRun=true -p:RunAnalyzers=false --artifacts-path $work -o "$work/output" -v q --nologo
+    $log = dotnet publish "$PSScriptRoot/ReadyToRun" -c Release -v q --nologo
     if ($LASTEXITCODE -ne 0) {
         Write-Warning "Ahead-of-time compilation is not available, so first calls will be slower: $($log | Select-Object -First 1)"
         $global:LASTEXITCODE = 0
         return
     }
 
-    Get-ChildItem -LiteralPath "$work/output" -Filter *.dll |
-        Where-Object Name -Match '^(MultiBeamClean\.(?!Loader)|ScottPlot|SkiaSharp\.dll)' |
-        ForEach-Object { Copy-FileTo $_.FullName "$bin/runtimes/$platform/lib/$($_.Name)" }
+    Get-ChildItem -LiteralPath "$PSScriptRoot/ReadyToRun/bin/publish" -Filter *.dll -Recurse |
+        Where-Object Name -Match '^(MultiBeamClean|ScottPlot|SkiaSharp)\.' |
+        ForEach-Object { Copy-FileTo $_.FullName "$bin/runtimes/$($_.Directory.Name)/lib/$($_.Name)" }
 }
 
 $inputs = @(Get-SourceFile src, module, build, examples/scenarios) + (Get-Item -LiteralPath "$Root/Directory.Build.props")

@@ -2,8 +2,8 @@ param([Parameter(Mandatory)] [string] $CountPath, [string] $Name = '*')
 
 . "$PSScriptRoot/Common.ps1"
 
-Invoke-Program dotnet, restore, "$PSScriptRoot/Tools.csproj", -v, q
-$tools = (dotnet msbuild "$PSScriptRoot/Tools.csproj" -getProperty:NuGetPackageRoot -getProperty:PesterVersion | ConvertFrom-Json).Properties
+Invoke-Program dotnet, restore, "$PSScriptRoot/Pester/Pester.Download.csproj", -v, q
+$tools = (dotnet msbuild "$PSScriptRoot/Pester/Pester.Download.csproj" -getProperty:NuGetPackageRoot -getProperty:PesterVersion | ConvertFrom-Json).Properties
 Import-Module (Join-Path $tools.NuGetPackageRoot 'pester' $tools.PesterVersion 'tools/Pester.psd1')
 
 $files = $Name.Split(',').ForEach{ Get-ChildItem -LiteralPath "$Root/tests/Module" -Filter "$_.Tests.ps1" -Recurse }

@@ -80,6 +80,6 @@ internal readonly record struct JsonField(JsonElement Value, string Origin, stri
         static IEnumerable<(char, char)> Pairs(string word) => $"^{word.ToUpperInvariant()}".Zip(word.ToUpperInvariant());
         int Shared(string choice) => Pairs(choice).Intersect(Pairs(typed)).Count();
         string nearest = choices.OrderByDescending(Shared).ThenBy(choice => choice.Length).First();
-        return (2 * Shared(nearest) >= typed.Length ? $"Did you mean '{nearest}'? " : "") + $"Choose from {string.Join(", ", choices)}.";
+        return (2 * Shared(nearest) >= Math.Max(1, typed.Length) ? $"Did you mean '{nearest}'? " : "") + $"Choose from {string.Join(", ", choices)}.";
     }
 }

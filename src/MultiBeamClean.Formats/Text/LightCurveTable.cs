@@ -13,10 +13,13 @@ internal static partial class LightCurveTable
 {
     private const double EarliestMjd = 15020, LatestMjd = 124593;
 
+    // Spreadsheets count days from 1900, so their dates up to 2036 look like MJDs before 1995.
+    private const double LatestSpreadsheetDay = 50000;
+
     private static readonly string[] TimeNames = ["mjd", "jd", "hjd", "bjd", "datetime", "timestamp", "date", "utc", "time", "t", "epoch"];
     private static readonly string[] ErrorNames = ["err", "error", "errors", "sigma", "unc", "uncertainty", "rms", "e", "std", "dflux", "eflux", "fluxerr", "fluxerror"];
     private static readonly string[] MissingMarks = ["", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--"];
-    private static readonly string[] IsoFormats = [.. from date in new[] { "yyyy-M-d", "yyyy/M/d" }
+    private static readonly string[] TimeFormats = [.. from date in new[] { "yyyy-M-d", "yyyy/M/d", "d.M.yyyy", "d MMM yyyy", "d MMMM yyyy", "d-MMM-yyyy", "yyyy-MMM-d", "MMM d, yyyy", "MMMM d, yyyy" }
                                                       from time in new[] { "", "'T'H:mmK", "'T'H:mm:ss.FFFFFFFK", " H:mmK", " H:mm:ss.FFFFFFFK" }
                                                       select date + time];
 
@@ -85,14 +88,15 @@ internal static partial class LightCurveTable
         if (TextTable.Number(cell) is { } number)
         {
             double mjd = number > Mjd.JulianDateOfZero ? number - Mjd.JulianDateOfZero : number;
-            bool isOffset = mjd == number && (column.Words.Any(word => word is "jd" or "hjd" or "bjd") || column.Words is ["date"] or ["datetime"]);
-            return mjd is >= EarliestMjd and <= LatestMjd && !isOffset
+            bool isDoubtful = mjd == number && !column.Words.Contains("mjd")
+                && (column.Words.Any(word => word is "jd" or "hjd" or "bjd") || number < LatestSpreadsheetDay);
+            return mjd is >= EarliestMjd and <= LatestMjd && !isDoubtful
                 ? mjd
-                : throw table.Fault($"'{cell}' on line {row.Line}, under '{column.Title}', is not clearly an MJD or a full JD", "Give whole dates with no offset taken off, in a column named MJD or JD.");
+                : throw table.Fault($"'{cell}' on line {row.Line}, under '{column.Title}', is not clearly an MJD or a full JD", "It may be a spreadsheet's day count or have an offset taken off. Give whole dates in a column named MJD or JD.");
         }
 
         cell = clock is null || clock == column ? cell : $"{cell} {row[clock.Index]}";
-        return DateTimeOffset.TryParseExact(ExcessDigits().Replace(cell.ToUpperInvariant().Replace("UTC", "Z", StringComparison.Ordinal), ""), IsoFormats, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal | DateTimeStyles.AllowWhiteSpaces, out DateTimeOffset time)
+        return DateTimeOffset.TryParseExact(ExcessDigits().Replace(cell.ToUpperInvariant().Replace("UTC", "Z", StringComparison.Ordinal), ""), TimeFormats, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal | DateTimeStyles.AllowWhiteSpaces, out DateTimeOffset time)
             ? Mjd.FromUtc(time.UtcDateTime)
             : throw table.Fault($"'{cell}' on line {row.Line} is not a time that can be read in only one way", "Use MJD, JD, or year-month-day as in 2024-03-01T12:00:00.");
     }

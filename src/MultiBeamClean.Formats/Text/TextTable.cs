@@ -25,7 +25,7 @@ internal sealed partial class TextTable
     {
         this.path = path;
         string[] lines = [.. TextFile.Read(path).Split('\n').Select(line => DirectionMarks().Replace(line, "").Replace('\u066B', ','))];
-        string delimiter = Delimiters.MaxBy(candidate => lines.Where(line => !Comment().IsMatch(line)).Take(LinesToJudgeBy).Count(line => IsData(Split(line, candidate))))!;
+        string delimiter = Delimiters.MaxBy(candidate => lines.Where(line => !Comment().IsMatch(line)).Take(LinesToJudgeBy).Count(line => IsSplitWell(line, candidate)))!;
         var rows = new List<TableRow>();
         var above = new List<(TableRow Row, bool IsComment)>();
         foreach ((int index, string line) in lines.Index())
@@ -67,6 +67,10 @@ internal sealed partial class TextTable
 
     private static bool IsData(string[] cells) => cells.Count(IsValue) >= 2;
 
+    // A date with spaces in it must not make a comma-separated line look space-separated.
+    private static bool IsSplitWell(string line, string delimiter) => Split(line, delimiter) is var cells && IsData(cells)
+        && (delimiter != " " || cells.All(cell => IsValue(cell) || !cell.Contains(',', StringComparison.Ordinal)));
+
     private static string[] Split(string line, string delimiter)
     {
         line = TrailingComment().Replace(line, "");
@@ -103,10 +107,10 @@ internal sealed partial class TextTable
     [GeneratedRegex(@"^[+-]?[1-9][0-9]{0,2},[0-9]{3}$")]
     private static partial Regex Thousands();
 
-    [GeneratedRegex(@"^\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}([T\s]+[\d:.]+\s*([AP]M|Z|UTC|[+-][\d:]+)?)?$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(@"^\d{1,4}([-/.]\w{1,3}[-/.]| \p{L}{3,9} )\d{1,4}([T\s]+[\d:.]+\s*([AP]M|Z|UTC|[+-][\d:]+)?)?$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex DatePattern();
 
-    [GeneratedRegex(@"^\s*(#+|%|//|!)")]
+    [GeneratedRegex(@"^\s*(?!#N/A|#[A-Z/0]+[!?])(#+|%|//|!)")]
     private static partial Regex Comment();
 
     [GeneratedRegex(@"\s#[^""]*$")]

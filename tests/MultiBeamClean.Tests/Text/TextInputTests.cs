@@ -18,6 +18,8 @@ public sealed class TextInputTests : IDisposable
     [Theory]
     [InlineData("MJD,Flux\n60000.5,1.5\n60000.75,2.25")]
     [InlineData("60000.75  2.25\r\n\r\n  60000.5\t1.5 # late\r\n")]
+    [InlineData("Time,Flux\n25 Feb 2023 12:00:00,1.5\n25 Feb 2023 18:00:00,2.25")]
+    [InlineData("Time;Flux\n25.02.2023 12:00;1,5\n25.02.2023 18:00;2,25")]
     [InlineData("60000,5 1,5\n60000,75 2,25")]
     [InlineData("My star, 2023;;\n;;\nmjd;FLUX;\n60000,5;1,5;\n60000,75;2,25;")]
     [InlineData("# flux (mJy)   JD\n1500 2460001.0\n2250 2460001.25")]
@@ -52,6 +54,8 @@ public sealed class TextInputTests : IDisposable
     [InlineData("Time,Flux\n1,1\n2,2", "not clearly an MJD")]
     [InlineData("MJD,Mag\n60000,1\n60001,2", "magnitudes")]
     [InlineData("MJD,Flux\n60000,<1\n60001,2\n60002,2", "line 2")]
+    [InlineData("Time,Flux\n45352.5,1\n45353.5,2", "spreadsheet")]
+    [InlineData("MJD,Flux\n#DIV/0!,1\n60001,2\n60002,2", "line 2")]
     [InlineData("", "no row")]
     public void An_unclear_table_is_refused_with_the_cause(string text, string cause) =>
         Assert.Contains(cause, Assert.Throws<MultiBeamCleanException>(() => ReadTable(text, Encoding.UTF8)).Message);
