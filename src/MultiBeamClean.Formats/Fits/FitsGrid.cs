@@ -32,7 +32,8 @@ internal sealed record FitsGrid(ImageGeometry Geometry, bool FlipsX, bool FlipsY
         double[] matrix = Matrix(header, ra, dec) ?? throw Refuse("the header gives no pixel size");
         double stepX = matrix[0] * DegreesPerUnit(ra), stepY = matrix[3] * DegreesPerUnit(dec), cellDegrees = Math.Abs(stepY);
         double reachPixels = double.Hypot(Math.Max(Math.Abs(ra.Pixel), Math.Abs(ra.Length - ra.Pixel)), Math.Max(Math.Abs(dec.Pixel), Math.Abs(dec.Length - dec.Pixel)));
-        var centre = new SkyDirection(((ra.Value * DegreesPerUnit(ra) % 360) + 360) % 360, dec.Value * DegreesPerUnit(dec));
+        double raDegrees = ra.Value * DegreesPerUnit(ra) % 360;
+        var centre = new SkyDirection(raDegrees < 0 ? raDegrees + 360 : raDegrees, dec.Value * DegreesPerUnit(dec));
         double poleTurn = 2 * Math.Abs(Math.Sin(((header.Number("LONPOLE") ?? 180) - 180) * Angle.RadiansPerDegree / 2));
         if ((Math.Max(Math.Abs(matrix[1] / matrix[3]), Math.Abs(matrix[2] / matrix[0])) + poleTurn) * reachPixels > MostErrorPixels)
         {

@@ -56,6 +56,12 @@ internal static class FrequencyTable
 
     public static void Write(FitsWriter writer, BandPlan plan)
     {
+        // The header says all there is of one contiguous IF, and the column names that AIPS needs draw warnings from fitsverify.
+        if (plan.Bands is [var only] && (float)only.WidthHz == (float)Math.Abs(only.StepHz))
+        {
+            return;
+        }
+
         int count = plan.Bands.Count;
         writer.WriteTable(
             Name,

@@ -29,7 +29,12 @@ public sealed class UvFitsWritingTests : IDisposable
     {
         VisibilitySet set = RandomSet(Stokes.I, 1, 3);
         string path = Export(set);
-        Assert.Contains("0 warning(s) and 0 error(s)", Outside.Tool("fitsverify", path));
+        VisibilitySet oneBand = new VisibilitySelection { Windows = [1] }.Apply(set, Job.Default);
+        Assert.Contains("0 warning(s) and 0 error(s)", Outside.Tool("fitsverify", Export(oneBand, "one.uvfits")));
+        SampleAssert.Same(DirectSum.Samples(oneBand.Source), VisibilityFiles.Open(folder["one.uvfits"], new ImportOptions(), Job.Default));
+
+        // Several IFs need an FQ table, whose prescribed column names have spaces. fitsverify warns of those, so ask for errors.
+        Assert.Contains("verification OK", Outside.Tool("fitsverify", "-e", "-q", path));
         double[] read = [.. Outside.Python("astropy", """
             import sys
             from astropy.io import fits

@@ -1,0 +1,94 @@
+BeforeAll {
+    . "$PSScriptRoot/Setup.ps1"
+    Push-Location $TestDrive
+    $scenario = @{
+        array = 'merlin'; declinationDeg = 40; hourAngle = -2, 2; integrationSeconds = 600
+        firstChannelHz = 5e9; channelWidthHz = 250e6; channels = 4; sources = @(@{ fluxJy = 1 })
+    }
+    $set = New-SimulatedVisibility $scenario
+    $set | Export-Visibility 'pair/a[1].uvfits'
+    $set | Export-Visibility 'pair/b.uvfits'
+    Set-Content bad.uvfits 'Not FITS'
+}
+
+AfterAll { Pop-Location }
+
+Describe 'Import-Visibility' {
+    It 'makes one set of a wildcard, a list or a pipeline' {
+        (Import-Visibility pair/*.uvfits).SampleCount | Should -Be (2 * $set.SampleCount)
+        (Import-Visibility 'pair/a[1].uvfits', pair/b.uvfits, pair/b.uvfits).SampleCount | Should -Be (2 * $set.SampleCount)
+        (Get-ChildItem pair | Import-Visibility).SampleCount | Should -Be (2 * $set.SampleCount)
+    }
+
+    It 'gives a set for each file with -Separate' {
+        (Import-Visibility pair/* -Separate).SampleCount | Should -Be $set.SampleCount, $set.SampleCount
+    }
+
+    It 'carries on past bad files' {
+        $read = Import-Visibility bad.uvfits, missing.uvfits, pair/b.uvfits -ErrorVariable faults -ErrorAction SilentlyContinue
+        $read.SampleCount | Should -Be $set.SampleCount
+        $faults.Exception.ErrorId | Should -Be 'NotFits', 'FileNotFound'
+    }
+
+    It 'takes no wildcard in -LiteralPath' {
+        { Import-Visibility -LiteralPath pair/* -ErrorAction Stop } | Should -Throw -ErrorId 'FileNotFound,*'
+    }
+
+    It 'centres on a direction, and refuses one without units' {
+        $ra = $set.PhaseCentre.RaDegrees
+        (Import-Visibility pair/b.uvfits -PhaseCentre "${ra}deg +40d00m36s").PhaseCentre.DecDegrees | Should -Be 40.01
+        { Import-Visibility pair/b.uvfits -PhaseCentre 10, 40 } | Should -Throw '*187.7059deg*'
+    }
+}
+
+Describe 'Select-Visibility' {
+    It 'takes a time in every form' {
+        foreach ($end in $set.StartTime.AddMinutes(20), $set.StartTime.AddMinutes(21).ToString('s'), ($set.StartMjd + 21 / 1440), '20min') {
+            ($set | Select-Visibility -EndTime $end).IntegrationCount | Should -Be 3
+        }
+    }
+
+    It 'selects channels and antennas' {
+        $part = $set | Select-Visibility -MinFrequency 5.5GHz -ExcludeAntenna $set.Antennas[0].Name
+        $part.ChannelCount, $part.Antennas.Count | Should -Be 2, ($set.Antennas.Count - 1)
+    }
+
+    It 'explains what it cannot do' {
+        { $set | Select-Visibility -MinFrequency 9GHz -ErrorAction Stop } | Should -Throw -ErrorId 'EmptySelection,*'
+        { $set | Select-Visibility -Antenna Nowhere -ErrorAction Stop } | Should -Throw -ErrorId 'AntennaNotFound,*'
+        { $set | Select-Visibility -StartTime 10 -ErrorAction Stop } | Should -Throw '*90min*'
+    }
+}
+
+Describe 'Export-Visibility' {
+    It 'replaces a file only with -Force, and never its own input' {
+        { $set | Export-Visibility pair/b.uvfits -ErrorAction Stop } | Should -Throw -ErrorId 'OutputExists,*'
+        ($set | Export-Visibility pair/b.uvfits -Force -PassThru).Name | Should -Be 'b.uvfits'
+        { Import-Visibility pair/b.uvfits | Export-Visibility pair/b.uvfits -Force -ErrorAction Stop } | Should -Throw -ErrorId 'OutputIsInput,*'
+    }
+
+    It 'does not write two sets to one file' {
+        { $set, $set | Export-Visibility twice.uvfits -Force -ErrorAction Stop } | Should -Throw -ErrorId 'OutputExists,*'
+    }
+
+    It 'writes nothing with -WhatIf' {
+        $set | Export-Visibility whatif.uvfits -WhatIf
+        'whatif.uvfits' | Should -Not -Exist
+    }
+}
+
+Describe 'FITS images' {
+    It 'come back as they were written' {
+        $cards = 'SIMPLE=T', 'BITPIX=8', 'NAXIS=2', 'NAXIS1=32', 'NAXIS2=2', "CTYPE1='RA---SIN'", "CTYPE2='DEC--SIN'", 'CDELT1=-0.001', 'CDELT2=0.001'
+        $header = -join ($cards | ForEach-Object { '{0,-8}= {1,-70}' -f $_.Split('=') }) + 'END'
+        [IO.File]::WriteAllBytes("$TestDrive/plain", [Text.Encoding]::ASCII.GetBytes($header.PadRight(2880)) + (1..64))
+        $image = Import-FitsImage plain
+        $image | Export-FitsImage -Path { "$($_.Width).fits" }
+        (Get-Item 32.fits | Import-FitsImage).ToArray() | Should -Be (1..64)
+        { Import-Visibility 32.fits -ErrorAction Stop } | Should -Throw '*Import-FitsImage*'
+    }
+
+    It 'are not read from visibilities' {
+        { Import-FitsImage pair/b.uvfits -ErrorAction Stop } | Should -Throw '*Import-Visibility*'
+    }
+}
