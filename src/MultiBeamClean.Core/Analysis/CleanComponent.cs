@@ -21,7 +21,7 @@ public sealed class CleanComponent
 
     public double Y { get; private init; }
 
-    /// <summary>The mean over time and frequency under the imaging weights, as the restored image shows it.</summary>
+    /// <summary>As the restored image shows it: a mean under the imaging weights.</summary>
     public double FluxJy { get; private init; }
 
     /// <summary>The same mean over time, at the middle of the band.</summary>
@@ -42,6 +42,7 @@ public sealed class CleanComponent
         PowerLaws? powerLaws = record.Basis is null || terms.SteadyCount < 2 ? null : new PowerLaws(record.Basis, terms);
         double[] atMidBand = record.Basis is { } basis ? terms.Values(term => basis.Term(term, basis.TimesMjd[0], basis.MidFrequencyHz)) : [.. terms.Means];
         terms.Means.AsSpan(terms.SteadyCount).CopyTo(atMidBand.AsSpan(terms.SteadyCount));
+        double[] shown = record.ImageTerms();
         return [.. record.Model.Components(record.Geometry).Select(component =>
         {
             SkyDirection direction = record.Geometry.Centre.Offset(component.L, component.M);
@@ -53,7 +54,7 @@ public sealed class CleanComponent
                 DecDegrees = direction.DecDegrees,
                 X = Math.Round(record.Geometry.XOf(component.L), 8),
                 Y = Math.Round(record.Geometry.YOf(component.M), 8),
-                FluxJy = Vectors.Dot(component.Coefficients, terms.Means),
+                FluxJy = Vectors.Dot(component.Coefficients, shown),
                 MidBandFluxJy = Vectors.Dot(component.Coefficients, atMidBand),
                 SpectralIndex = powerLaws?.IndexOf(component.Coefficients[1] / component.Coefficients[0]) ?? double.NaN,
                 Coefficients = terms.ToUser(component.Coefficients).AsReadOnly(),

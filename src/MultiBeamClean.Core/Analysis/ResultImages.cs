@@ -40,7 +40,7 @@ internal static class ResultImages
         }
 
         double[] combination = Array.ConvertAll(record.Terms.Inverse, row => row[term]);
-        float[] pixels = term == 0 ? result.RestoredImage.Pixels : Restoration.Restore(record, combination, Restoration.Residual(record, combination));
+        float[] pixels = term == 0 ? Restoration.Restore(record, record.Terms.Means, record.Residuals.Mean) : Restoration.Restore(record, combination, Restoration.Residual(record, combination));
         return result.Image($"restored term: {record.Terms.Names[term]}", pixels, new HeaderEntry("TERM", record.Terms.Names[term], "the basis function"));
     }
 

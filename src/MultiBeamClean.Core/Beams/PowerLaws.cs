@@ -31,6 +31,14 @@ internal sealed class PowerLaws
     /// <summary>Their derivatives by the index.</summary>
     public double[] Slopes(double index) => Project(logFrequency => logFrequency * Math.Exp(index * logFrequency));
 
+    /// <summary>The mix of the first two terms, and so with hardly more noise than the first, that gives the mid-band flux exactly for α = 0 and α = −1.</summary>
+    public double[] MidBandTerms()
+    {
+        double[] steep = Coefficients(-1), mix = new double[steep.Length];
+        (mix[0], mix[1]) = (1, (1 - steep[0]) / steep[1]);
+        return mix;
+    }
+
     /// <summary>NaN where no plausible power law has this ratio of second term to first.</summary>
     public double IndexOf(double ratio) => ratios.Length > 0 && ratio > ratios[0] && ratio < ratios[^1] ? BasisCurve.Interpolate(ratios, indices, ratio) : double.NaN;
 

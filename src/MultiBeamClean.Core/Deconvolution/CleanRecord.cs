@@ -28,6 +28,15 @@ internal sealed record CleanRecord(
 
     public SkyModel Model => State.Model;
 
+    /// <summary>
+    /// Whether the images are of the middle of the band. Weights favour one end of a wide band, and would move a
+    /// steep-spectrum source's flux by some per cent; an unattended clean knows the spectra, and takes that out.
+    /// </summary>
+    public bool ShowsMidBand => Settings.IsUnattended && Terms.SteadyCount > 1;
+
+    /// <summary>The combination of the orthonormal terms that the restored image shows.</summary>
+    public double[] ImageTerms() => ShowsMidBand ? new PowerLaws(Basis!, Terms).MidBandTerms() : Terms.Means;
+
     public BoundBasis RequireBasis(string product) => Basis ?? throw new MultiBeamCleanException(
         "NoBasis", $"This result was cleaned from images alone, which do not say what times and frequencies their beams stand for, so it has no {product}. Use Get-SkyImage -Term or Get-CleanComponent, or start from visibilities.");
 

@@ -3,7 +3,7 @@ using MultiBeamClean.Beams;
 
 namespace MultiBeamClean.Deconvolution;
 
-/// <summary>A finished clean. Its images show the mean sky, where the mean is taken with the imaging weights.</summary>
+/// <summary>A finished clean. Its images show the mean sky under the imaging weights; after an unattended clean, at the middle of the band.</summary>
 public sealed class CleanResult
 {
     private readonly Lazy<SkyImage> restored, model;
@@ -12,7 +12,7 @@ public sealed class CleanResult
     {
         Record = record;
         Metadata = record.Dirty.Metadata with { Beam = record.Beam, Parameters = [.. record.Dirty.Metadata.Parameters.ExceptBy(Parameters().Select(entry => entry.Keyword), entry => entry.Keyword), .. Parameters()] };
-        restored = new(() => Image("restored image", Restoration.Restore(record, record.Terms.Means, record.Residuals.Mean)));
+        restored = new(() => Image("restored image", Restoration.Restore(record, record.ImageTerms(), record.Residuals.Mean)));
         model = new(() => new SkyImage(Geometry, Restoration.Components(record), Metadata with { Kind = "model", Unit = ImageMetadata.JyPerPixel }));
     }
 
@@ -77,7 +77,7 @@ public sealed class CleanResult
         yield return new("FORMULAT", Formulation.ToString(), "where the least squares are taken");
         yield return new("BASIS", Basis?.ToString() ?? "beams from images", "");
         yield return new("NTERMS", (long)Record.Terms.Count, "terms solved for");
-        yield return new("SKYMEAN", "imaging weights", "the mean over time and frequency uses these");
+        yield return new("SKYMEAN", Record.ShowsMidBand ? "imaging weights, mid-band" : "imaging weights", "how the mean sky is taken");
         yield return new("CLGAIN", settings.Gain, "loop gain");
         yield return new("CLMGAIN", settings.MajorGain, "share of the peak removed per major cycle");
         yield return new("NITER", (long)Iterations, "iterations done");

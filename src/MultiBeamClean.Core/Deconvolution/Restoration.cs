@@ -38,14 +38,15 @@ internal static class Restoration
     {
         ImageGeometry geometry = record.Geometry;
         var image = new float[geometry.PixelCount];
+        double[] shown = record.ImageTerms();
         foreach ((int pixel, double[] coefficients) in record.Model.Pixels.Zip(record.Model.Coefficients))
         {
-            image[pixel] = (float)Vectors.Dot(coefficients, record.Terms.Means);
+            image[pixel] = (float)Vectors.Dot(coefficients, shown);
         }
 
         foreach (SteadyPoint point in record.Model.Points)
         {
-            double fluxJy = Vectors.Dot(point.Coefficients, record.Terms.Means);
+            double fluxJy = Vectors.Dot(point.Coefficients, shown);
             foreach ((int pixel, double share) in Neighbours(geometry, point.L, point.M))
             {
                 image[pixel] += (float)(share * fluxJy);

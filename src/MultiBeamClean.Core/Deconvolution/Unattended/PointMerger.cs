@@ -18,6 +18,8 @@ internal sealed class PointMerger(ShiftedBeam beam, RestoringBeam shape, Func<in
 
     private ImageGeometry Geometry => beam.Geometry;
 
+    public static bool AreClustered(RestoringBeam shape, SteadyPoint a, SteadyPoint b) => shape.SquaredWidths(a.L - b.L, a.M - b.M) < ClusterWidths * ClusterWidths;
+
     public SkyModel Merge(SkyModel model)
     {
         SteadyPoint[] pixels = [.. (model with { Points = [] }).Components(Geometry)];
@@ -31,7 +33,7 @@ internal sealed class PointMerger(ShiftedBeam beam, RestoringBeam shape, Func<in
                 .. from column in Enumerable.Range(Simd.Floor(seed.L / reach) - 1, 3)
                    from row in Enumerable.Range(Simd.Floor(seed.M / reach) - 1, 3)
                    from at in byCell[(column, row)]
-                   where !merged[at] && IsNear(seed, pixels[at], ClusterWidths)
+                   where !merged[at] && AreClustered(shape, seed, pixels[at])
                    select at,
             ];
             SteadyPoint? point = near.Length == 0 ? null : AsPoint([.. included, .. near.Select(at => pixels[at])], seed);
@@ -48,7 +50,7 @@ internal sealed class PointMerger(ShiftedBeam beam, RestoringBeam shape, Func<in
         foreach (int at in Enumerable.Range(0, pixels.Length).OrderByDescending(at => Math.Abs(pixels[at].Coefficients[0])))
         {
             if (!merged[at] && !tried[at] && points.Count < MostPoints && Math.Abs(pixels[at].Coefficients[0]) > depthJy / 4
-                && !points.Exists(point => IsNear(point, pixels[at], ClusterWidths)) && TryMerge(pixels[at], []) is { } point)
+                && !points.Exists(point => AreClustered(shape, point, pixels[at])) && TryMerge(pixels[at], []) is { } point)
             {
                 points.Add(point);
             }

@@ -35,17 +35,21 @@ internal sealed class SourceFitter
         double largestJy = 0;
         (SkyModel Model, PointSums[] Sums, double MeanSquare, double ChangeJy)? last = null;
         double step = 1;
-        for (int pass = 0; pass < MostPasses && model.Points.Length + model.Variables.Length > 0; pass++)
+
+        // A point among pixel components is left where it is: the minor cycle mends both at once, where turns would crawl.
+        SteadyPoint[] pixels = [.. (model with { Points = [] }).Components(beams.Geometry)];
+        int[] free = [.. Enumerable.Range(0, model.Points.Length).Where(at => !Array.Exists(pixels, pixel => PointMerger.AreClustered(beams.RestoringBeam, pixel, model.Points[at])))];
+        for (int pass = 0; pass < MostPasses && free.Length + model.Variables.Length > 0; pass++)
         {
             job.Progress("Fitting sources", (double)pass / MostPasses);
-            PointTerms[] points = [.. model.Points.Select(Functions.TermsOf), .. model.Variables.Select(Functions.TermsOf)];
+            PointTerms[] points = [.. free.Select(at => Functions.TermsOf(model.Points[at])), .. model.Variables.Select(Functions.TermsOf)];
             (PointSums[] sums, double meanSquare) = visibilities.Probe(model, points, Functions.OverChannels, natural: false, job);
             if (last is { } earlier && meanSquare > earlier.MeanSquare + (earlier.ChangeJy * earlier.ChangeJy / 4))
             {
                 (model, sums, meanSquare, step) = (earlier.Model, earlier.Sums, earlier.MeanSquare, step / 2);
             }
 
-            (SkyModel moved, double changeJy) = Move(model, sums, noiseScale, step, job);
+            (SkyModel moved, double changeJy) = Move(model, free, sums, noiseScale, step, job);
             (last, model) = ((model, sums, meanSquare, changeJy), moved);
             largestJy = Math.Max(largestJy, changeJy);
             if (changeJy < toleranceJy)
@@ -57,28 +61,28 @@ internal sealed class SourceFitter
         return (model, largestJy);
     }
 
-    private (SkyModel Model, double ChangeJy) Move(SkyModel model, PointSums[] sums, double noiseScale, double step, Job job)
+    private (SkyModel Model, double ChangeJy) Move(SkyModel model, int[] free, PointSums[] sums, double noiseScale, double step, Job job)
     {
         var changesJy = new double[sums.Length];
         SteadyPoint[] points = [.. model.Points];
         VariablePart[] variables = [.. model.Variables];
         job.For(sums.Length, at =>
         {
-            if (at < points.Length)
+            if (at < free.Length)
             {
-                SteadyPoint point = model.Points[at];
+                SteadyPoint point = model.Points[free[at]];
                 double share = step * SafeShare(point.L, point.M, model.Points.Select(other => (other.L, other.M)));
                 double[] change = Vectors.Scaled(sums[at].Totals(), share / visibilities.Data.Basis.Moments.Total);
                 (double l, double m, double widths) = Moved(point.L, point.M, sums[at], share);
-                points[at] = new SteadyPoint(l, m, Vectors.Sum(point.Coefficients, 1, change));
+                points[free[at]] = new SteadyPoint(l, m, Vectors.Sum(point.Coefficients, 1, change));
                 changesJy[at] = Math.Sqrt(Vectors.Dot(change, change)) + (widths * Math.Abs(point.Coefficients[0]));
             }
             else
             {
-                VariablePart part = model.Variables[at - points.Length];
+                VariablePart part = model.Variables[at - free.Length];
                 double share = step * SafeShare(part.L, part.M, model.Variables.Select(other => (other.L, other.M)));
                 (double l, double m, double widths) = Moved(part.L, part.M, sums[at], share);
-                VariablePart fitted = variables[at - points.Length] = Curves.Fit(part, sums[at], noiseScale, share) with { L = l, M = m };
+                VariablePart fitted = variables[at - free.Length] = Curves.Fit(part, sums[at], noiseScale, share) with { L = l, M = m };
                 changesJy[at] = Curves.Rms(Vectors.Sum(fitted.Curves[0], -1, part.Curves[0])) + (widths * part.RmsJy);
             }
         });

@@ -1,0 +1,42 @@
+using System.Management.Automation;
+using MultiBeamClean.Analysis;
+using MultiBeamClean.Deconvolution;
+using MultiBeamClean.Sky;
+
+namespace MultiBeamClean.Cmdlets;
+
+[Cmdlet(VerbsCommon.Get, "SkyImage", DefaultParameterSetName = nameof(Kind))]
+[OutputType(typeof(SkyImage))]
+public sealed class GetSkyImageCommand : JobCmdlet
+{
+    private const string Moment = "Moment";
+
+    [Parameter(Mandatory = true, ValueFromPipeline = true)]
+    public CleanResult InputObject { get; set; } = null!;
+
+    [Parameter(Position = 0, ParameterSetName = nameof(Kind))]
+    public ImageKind[] Kind { get; set; } = [ImageKind.Restored];
+
+    [Parameter(Mandatory = true, ParameterSetName = nameof(Term))]
+    public int[] Term { get; set; } = [];
+
+    [Parameter(ParameterSetName = Moment)]
+    [Alias("Mjd")]
+    public object? Time { get; set; }
+
+    [Parameter(ParameterSetName = Moment)]
+    [Quantity(typeof(Frequency))]
+    public Frequency? Frequency { get; set; }
+
+    private protected override void Process()
+    {
+        double? mjd = MomentArgument.ToMjd(Time, nameof(Time), InputObject.DirtyImage.Metadata.StartMjd ?? 0);
+        string set = ParameterSetName;
+        WriteObject(Run(job => set switch
+        {
+            Moment => [ResultImages.At(InputObject, mjd, Frequency, job)],
+            nameof(Term) => Array.ConvertAll(Term, term => ResultImages.Term(InputObject, term)),
+            _ => Array.ConvertAll(Kind, kind => ResultImages.Of(InputObject, kind, job)),
+        }), enumerateCollection: true);
+    }
+}

@@ -1,0 +1,11 @@
+using System.Management.Automation;
+using MultiBeamClean.Deconvolution;
+
+namespace MultiBeamClean.Cmdlets;
+
+[Cmdlet(VerbsLifecycle.Invoke, "HogbomClean")]
+[OutputType(typeof(CleanResult))]
+public sealed class InvokeHogbomCleanCommand : CleanCmdlet
+{
+    private protected override void Process() => Clean(Imaging(null, null), new CleanOptions { IsHogbom = true });
+}

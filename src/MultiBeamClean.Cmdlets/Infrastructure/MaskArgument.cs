@@ -1,0 +1,69 @@
+using System.Collections;
+using System.Globalization;
+using MultiBeamClean.Deconvolution;
+using MultiBeamClean.Formats.Fits;
+using MultiBeamClean.Jobs;
+using MultiBeamClean.Sky;
+
+namespace MultiBeamClean.Cmdlets;
+
+/// <summary>Reads -Mask: images, paths of images, and boxes of four pixel numbers or four angles, in any mixture.</summary>
+internal static class MaskArgument
+{
+    private const string Remedy = "-Mask takes a FITS image or boxes. A box is two corners: four angles east1,north1,east2,north2, as in '-1arcsec','-1arcsec','1arcsec','1arcsec', or four whole pixel numbers x1,y1,x2,y2 counted from 0.";
+
+    public static List<CleanMask> Read(object? argument, Func<string, IReadOnlyList<string>> resolve)
+    {
+        List<CleanMask> regions = [];
+        List<object> corners = [];
+        foreach (object item in LooseObjects.Flatten(argument).Select(LooseObjects.Unwrap).OfType<object>())
+        {
+            if (item is SkyImage image)
+            {
+                regions.Add(new ImageMask("-Mask", image.Width, image.Height, image.Pixels, image.Geometry));
+            }
+            else if (item is string text && text.Split([',', ' ', ';'], StringSplitOptions.RemoveEmptyEntries) is { Length: 1 or 4 } parts && Array.TrueForAll(parts, IsCoordinate))
+            {
+                corners.AddRange(parts);
+            }
+            else if (item is string or FileSystemInfo)
+            {
+                regions.AddRange(resolve((item as FileSystemInfo)?.FullName ?? (string)item).Select(FromFile));
+            }
+            else
+            {
+                corners.Add(item is IDictionary ? throw new MultiBeamCleanException("InvalidArgument", Remedy) : item);
+            }
+        }
+
+        regions.AddRange(corners.Chunk(4).Select(Box));
+        return regions;
+    }
+
+    private static bool IsCoordinate(string text) => LooseObjects.ToNumber(text.TrimEnd([.. text.Where(char.IsLetter)])) is not null && !text.EndsWith(".fits", StringComparison.OrdinalIgnoreCase);
+
+    private static ImageMask FromFile(string path)
+    {
+        (int width, int height, float[] pixels, ImageGeometry? grid) = FitsImageFile.ReadPixels(path);
+        return new ImageMask(path, width, height, pixels, grid);
+    }
+
+    private static CleanMask Box(object[] corners)
+    {
+        if (Array.ConvertAll(corners, LooseObjects.ToNumber) is [double x1, double y1, double x2, double y2])
+        {
+            return Array.TrueForAll([x1, y1, x2, y2], pixel => pixel >= 0 && double.IsInteger(pixel)) ? new PixelBox(x1, y1, x2, y2) : throw new MultiBeamCleanException("InvalidArgument", Remedy);
+        }
+
+        try
+        {
+            return Array.ConvertAll(corners, value => value as Angle? ?? Angle.Parse(Convert.ToString(value, CultureInfo.InvariantCulture) ?? "")) is [var east1, var north1, var east2, var north2]
+                ? new SkyBox(east1, north1, east2, north2)
+                : throw new MultiBeamCleanException("InvalidArgument", Remedy);
+        }
+        catch (FormatException exception)
+        {
+            throw new MultiBeamCleanException("InvalidArgument", $"{exception.Message} {Remedy}", exception);
+        }
+    }
+}
