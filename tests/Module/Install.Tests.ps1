@@ -5,9 +5,9 @@ BeforeAll {
 
     # Runs a script as a user with an empty home folder, who shares only the NuGet cache and its settings.
     function Invoke-AsNewUser([string] $HomeFolder, [string] $Script) {
-        $null = New-Item -ItemType Directory -Path $HomeFolder -Force
+        $null = New-Item -ItemType Directory -Path "$HomeFolder/.local/share" -Force
         $changes = @{
-            HOME = $HomeFolder; XDG_DATA_HOME = "$HomeFolder/data"; XDG_CONFIG_HOME = "$HomeFolder/config"; XDG_CACHE_HOME = "$HomeFolder/cache"
+            HOME = $HomeFolder; XDG_DATA_HOME = "$HomeFolder/.local/share"; XDG_CONFIG_HOME = "$HomeFolder/config"; XDG_CACHE_HOME = "$HomeFolder/cache"
             PSModulePath = ''; DOTNET_CLI_HOME = $env:DOTNET_CLI_HOME ?? $HOME; NUGET_PACKAGES = $env:NUGET_PACKAGES ?? "$HOME/.nuget/packages"
         }
         $before = $changes.Keys.ForEach{ @{ Name = $_; Value = [Environment]::GetEnvironmentVariable($_) } }
