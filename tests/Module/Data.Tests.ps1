@@ -17,6 +17,7 @@ Describe 'Import-Visibility' {
     It 'makes one set of a wildcard, a list or a pipeline' {
         (Import-Visibility pair/*.uvfits).SampleCount | Should -Be (2 * $set.SampleCount)
         (Import-Visibility 'pair/a[1].uvfits', pair/b.uvfits, pair/b.uvfits).SampleCount | Should -Be (2 * $set.SampleCount)
+        (Get-ChildItem pair | Import-Visibility).Origins[1] | Should -BeLike '*b.uvfits'
         (Get-ChildItem pair | Import-Visibility).SampleCount | Should -Be (2 * $set.SampleCount)
     }
 
@@ -49,7 +50,7 @@ Describe 'Select-Visibility' {
     }
 
     It 'selects channels and antennas' {
-        $part = $set | Select-Visibility -MinFrequency 5.5GHz -ExcludeAntenna $set.Antennas[0].Name
+        $part = $set | Select-Visibility -MinFrequency 5.5GHz -ExcludeAntenna $set.Antennas.Name[0]
         $part.ChannelCount, $part.Antennas.Count | Should -Be 2, ($set.Antennas.Count - 1)
     }
 

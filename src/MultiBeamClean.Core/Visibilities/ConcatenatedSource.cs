@@ -31,7 +31,7 @@ internal sealed class ConcatenatedSource : IVisibilitySource
         string Listed(Func<Observation, string?> property) => string.Join(", ", sources.Select(source => property(source.Observation)).OfType<string>().Distinct());
         Observation = sources[0].Observation with
         {
-            Origins = [.. sources.SelectMany(source => source.Observation.Origins)],
+            Origins = sources.SelectMany(source => source.Observation.Origins).ToList().AsReadOnly(),
             Telescope = Listed(observation => observation.Telescope),
             DataColumn = Listed(observation => observation.DataColumn) is { Length: > 0 } columns ? columns : null,
             Antennas = [.. antennas.Keys],

@@ -91,8 +91,8 @@ internal static partial class FitsImageFile
             StartMjd = header.Number("MJD-OBS") is > 0 and < 1e6 and double mjd ? mjd : FitsConventions.ParseDate(header.Text("DATE-OBS")),
             FrequencyHz = frequency?.At(0) * frequency?.HzPerUnit,
             BandwidthHz = frequency is null or { Step: 1, HzPerUnit: 1 } ? null : Math.Abs(frequency.Step) * frequency.HzPerUnit,
-            Parameters = [.. (header.Text(ParameterList) ?? "").Split(' ').Where(FitsCard.IsKeyword).Select(keyword => header[keyword]).OfType<FitsCard>()
-                .Select(card => new HeaderEntry(card.Keyword, card.Value!, card.Comment))],
+            Parameters = (header.Text(ParameterList) ?? "").Split(' ').Where(FitsCard.IsKeyword).Select(keyword => header[keyword]).OfType<FitsCard>()
+                .Select(card => new HeaderEntry(card.Keyword, card.Value!, card.Comment)).ToList().AsReadOnly(),
         };
     }
 

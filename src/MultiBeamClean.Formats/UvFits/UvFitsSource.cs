@@ -47,7 +47,7 @@ internal sealed class UvFitsSource : IVisibilitySource
         clockOffsetDays = AntennaTables.ClockOffsetSeconds(file) / Mjd.SecondsPerDay;
         Observation = new Observation
         {
-            Origins = [file.Path],
+            Origins = Array.AsReadOnly([file.Path]),
             FieldName = source.Name,
             Telescope = (hdu.Header.Text("TELESCOP") ?? hdu.Header.Text("INSTRUME") ?? "").Trim(),
             PhaseCentre = source.Centre,
