@@ -14,6 +14,7 @@ internal sealed class CommandRecorder(PSCmdlet cmdlet)
     private readonly bool makesTracked = cmdlet.GetType().GetCustomAttributes<OutputTypeAttribute>().SelectMany(output => output.Type).Any(name => Provenance.Tracks(name.Type));
     private Provenance.Batch? batch;
     private int firstOfRecord;
+    private bool isEnding;
 
     public void StartRecord()
     {
@@ -23,19 +24,30 @@ internal sealed class CommandRecorder(PSCmdlet cmdlet)
             piped.Clear();
         }
 
+        batch?.MayGrow = false;
         (batch, firstOfRecord) = (null, piped.Count);
         piped.AddRange(cmdlet.MyInvocation.BoundParameters.ExceptBy(given.Select(parameter => parameter.Key), parameter => parameter.Key));
     }
 
-    public void StartEnd() => (batch, firstOfRecord) = (null, 0);
+    public void StartEnd()
+    {
+        batch?.MayGrow = false;
+        (batch, firstOfRecord, isEnding) = (null, 0, true);
+    }
 
     public void Note(object? output)
     {
         if (LooseObjects.Unwrap(output) is { } item && Provenance.Tracks(item.GetType()))
         {
-            Provenance.Add(item, batch ??= new Provenance.Batch(Pipeline()));
+            Provenance.Add(item, batch ??= new Provenance.Batch(Pipeline()) { MayGrow = !isEnding && NamesSeveralFiles() });
         }
     }
+
+    private bool NamesSeveralFiles() => cmdlet.MyInvocation.BoundParameters
+        .Where(parameter => parameter.Key is "Path" or "LiteralPath" or "Scenario")
+        .SelectMany(parameter => LooseObjects.Flatten(parameter.Value))
+        .Index()
+        .Any(path => path.Index > 0 || (LooseObjects.Unwrap(path.Item) is string text && WildcardPattern.ContainsWildcardCharacters(text)));
 
     private string Pipeline()
     {

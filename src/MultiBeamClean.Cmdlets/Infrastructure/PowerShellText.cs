@@ -37,8 +37,7 @@ internal static class PowerShellText
         TimeSpan span => Invariant($"[timespan]'{span:c}'"),
         var plain when QuantityText(plain) is { } quantity => Quote(quantity),
         var plain when LooseObjects.ToNumber(plain) is { } number => double.IsFinite(number) ? NumberText(plain, number) : Invariant($"[double]'{number}'"),
-        SkyDirection direction => Quote(Invariant($"{direction.RaDegrees:R}deg {direction.DecDegrees:R}deg")),
-        Visibilities.Antenna antenna => Quote(antenna.Name),
+        SkyDirection direction => Table([("RaDegrees", direction.RaDegrees), ("DecDegrees", direction.DecDegrees)], depth),
         LightCurvePoint point => "[pscustomobject]" + Table([("Mjd", point.Mjd), ("Flux", point.Flux), ("Error", point.Error)], depth),
         IDictionary table => (table is Hashtable ? "" : "[ordered]") + Table(Entries(table), depth),
         PSObject custom => "[pscustomobject]" + Table(custom.Properties.Select(property => (property.Name, (object?)property.Value)), depth),
@@ -67,9 +66,15 @@ internal static class PowerShellText
 
     private static string List(object?[] items, int depth)
     {
-        if (Provenance.OfAll([.. items.Select(item => LooseObjects.Unwrap(item) ?? "")]) is { } pipeline)
+        // Neighbours that one command made, such as the points of a curve, are written as that command once.
+        object[] plain = [.. items.Select(item => LooseObjects.Unwrap(item) ?? "")];
+        Provenance.Batch?[] batches = Array.ConvertAll(plain, Provenance.BatchOf);
+        int[] runs = Binning.Number(items.Length, at => batches[at] is null || batches[at] != batches[at - 1]);
+        if (runs.Length > 0 && runs[^1] < runs.Length - 1)
         {
-            return Nested(pipeline);
+            IEnumerable<string> statements = Enumerable.Range(0, items.Length).GroupBy(at => runs[at])
+                .Select(run => Provenance.OfAll([.. run.Select(at => plain[at])]) ?? "," + Expression(items[run.First()], depth + 1));
+            return $"@({string.Join("; ", statements)})";
         }
 
         // Without its comma, a list of one list would lose a level.

@@ -33,8 +33,10 @@ internal static class Provenance
         }
 
         int[] indices = [.. origins.Select(origin => origin!.Index)];
-        return indices.SequenceEqual(Enumerable.Range(0, batch.Count)) ? batch.Pipeline : $"@({batch.Pipeline})[{Ranges(indices)}]";
+        return !batch.MayGrow && indices.SequenceEqual(Enumerable.Range(0, batch.Count)) ? batch.Pipeline : $"@({batch.Pipeline})[{Ranges(indices)}]";
     }
+
+    public static Batch? BatchOf(object item) => Origins.TryGetValue(item, out Origin? origin) ? origin.Batch : null;
 
     /// <summary>Notes the next output of a command. An object that only passes through keeps the pipeline it had.</summary>
     public static void Add(object item, Batch batch) => Origins.TryAdd(item, new Origin(batch, batch.Count++));
@@ -53,6 +55,9 @@ internal static class Provenance
         public string Pipeline => pipeline;
 
         public int Count { get; set; }
+
+        /// <summary>Whether the command is still running and may output more, so that its first output is not yet all of it.</summary>
+        public bool MayGrow { get; set; }
     }
 
     private sealed record Origin(Batch Batch, int Index);

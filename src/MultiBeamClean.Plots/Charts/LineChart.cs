@@ -10,7 +10,7 @@ internal sealed class LineChart : IDisposable
 
     // Okabe and Ito's colours, which stay apart for the colour-blind.
     private static readonly Color[] Palette = Color.FromHex(["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#808080"]);
-    private static readonly LinePattern[] Patterns = [LinePattern.Solid, LinePattern.DenselyDashed, LinePattern.Dashed, LinePattern.Dotted];
+    private static readonly float[][] Dashes = [[], [5, 4], [11, 6], [2, 4]];
 
     private readonly Figure figure;
     private readonly bool[] isPoints;
@@ -36,8 +36,17 @@ internal sealed class LineChart : IDisposable
 
     public void AddLine(int series, double[] xs, double[] ys, bool withMarkers)
     {
-        var line = Plot.Add.Scatter(xs, ys, ColourOf(series));
-        (line.LineWidth, line.LinePattern, line.MarkerSize) = (1.8f, PatternOf(series), withMarkers || xs.Length == 1 ? 5 : 0);
+        if (withMarkers || xs.Length == 1)
+        {
+            Plot.Add.ScatterPoints(xs, ys, ColourOf(series)).MarkerSize = 5;
+        }
+
+        figure.Draw(canvas =>
+        {
+            // Points far beyond the limits are brought nearer, or their lines would have too many dashes to draw.
+            canvas.ClipRect(Area);
+            DrawLine(canvas, series, [.. xs.Zip(ys, (x, y) => Plot.GetPixel(new Coordinates(x, y))).Select(pixel => new SKPoint(pixel.X, Math.Clamp(pixel.Y, -10f * Area.Bottom, 10f * Area.Bottom)))]);
+        });
     }
 
     public byte[] Encode() => figure.Encode();
@@ -45,7 +54,20 @@ internal sealed class LineChart : IDisposable
     public void Dispose() => figure.Dispose();
 
     /// <summary>Lines differ in their dashes too, so that one that lies on another leaves it in view.</summary>
-    private LinePattern PatternOf(int series) => Patterns[isPoints.Take(series).Count(points => !points) % Patterns.Length];
+    private void DrawLine(SKCanvas canvas, int series, SKPoint[] points)
+    {
+        float[] dashes = Dashes[isPoints.Take(series).Count(isDots => !isDots) % Dashes.Length];
+        using var path = new SKPath();
+        path.AddPoly(points, close: false);
+
+        // Skia cannot write dashes to SVG, so the path itself is cut into them.
+        using SKPathEffect? effect = dashes.Length == 0 ? null : SKPathEffect.CreateDash(dashes, 0);
+        using var cutter = new SKPaint { IsStroke = true, StrokeWidth = 0, PathEffect = effect };
+        using var dashed = new SKPath();
+        cutter.GetFillPath(path, dashed);
+        using var paint = new SKPaint { Color = ColourOf(series).ToSKColor(), IsStroke = true, StrokeWidth = 1.8f, StrokeJoin = SKStrokeJoin.Round, IsAntialias = true };
+        canvas.DrawPath(dashed, paint);
+    }
 
     private int AddKey(IReadOnlyList<Labelled<bool>> series)
     {
@@ -58,15 +80,14 @@ internal sealed class LineChart : IDisposable
             var start = new SKPoint(x, y + 9);
             figure.Draw(canvas =>
             {
-                using var paint = new SKPaint { Color = ColourOf(index).ToSKColor(), StrokeWidth = 2, IsAntialias = true };
+                using var paint = new SKPaint { Color = ColourOf(index).ToSKColor(), IsAntialias = true };
                 if (isPoints[index])
                 {
                     canvas.DrawCircle(start.X + (KeySampleWidth / 2f), start.Y, 3, paint);
                     return;
                 }
 
-                (paint.IsStroke, paint.PathEffect) = (true, PatternOf(index).GetPathEffect());
-                canvas.DrawLine(start, start + new SKPoint(KeySampleWidth, 0), paint);
+                DrawLine(canvas, index, [start, start + new SKPoint(KeySampleWidth, 0)]);
             });
             figure.AddText(label, x + KeySampleWidth + 6 + (textWidth / 2), y + 14, textWidth);
             x += KeySampleWidth + textWidth + 24;

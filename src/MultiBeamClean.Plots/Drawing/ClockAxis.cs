@@ -71,7 +71,7 @@ internal sealed class ClockAxis
         Ticks.Set(plot.Axes.Bottom, from, to, ticks);
         foreach (var epoch in epochs.Skip(1))
         {
-            plot.Add.VerticalLine(epoch.Position - (breakDays / 2), 1, Colors.Gray, LinePattern.Dashed);
+            plot.Add.VerticalLine(epoch.Position - (breakDays / 2), 5, Colors.Gray.WithAlpha(0.6));
         }
     }
 
