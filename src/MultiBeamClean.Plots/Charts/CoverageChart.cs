@@ -12,7 +12,9 @@ internal static class CoverageChart
     {
         PlotLibrary.Require();
         options = options with { Title = options.Title ?? (options.ForWebPage ? null : $"{set.Field}: uv coverage") };
-        bool hasBand = set.ChannelCount > 1;
+
+        // In a narrow band the channels lie on one another, and colours would tell nothing.
+        bool hasBand = set.MaxFrequencyHz > 1.05 * set.MinFrequencyHz;
         int beside = Figure.LeftMargin + (hasBand ? ColourScale.BarMargin : 24), around = Figure.TopOf(options) + Figure.BottomMargin;
         int? roomWidth = options.Width - beside, roomHeight = options.Height - around;
         int side = Math.Min(roomWidth ?? roomHeight ?? 640, roomHeight ?? int.MaxValue);
@@ -22,7 +24,7 @@ internal static class CoverageChart
         double reach = 1.05 * Math.Max(1, set.MaxUvWavelengths);
         var pixels = new SKColor[side * side];
         (float U, float V, float Hz)[] samples = Sample(set, job);
-        int dot = samples.Length < 60_000 ? 2 : 1;
+        int dot = samples.Length switch { < 10_000 => 3, < 60_000 => 2, _ => 1 };
         foreach ((float u, float v, float hz) in samples)
         {
             SKColor colour = hasBand ? scale.ColourOf(hz) : LineChart.ColourOf(0).ToSKColor();

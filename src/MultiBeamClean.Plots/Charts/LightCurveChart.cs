@@ -41,7 +41,10 @@ internal static class LightCurveChart
             foreach (System.Range run in Gaps.Runs(Array.ConvertAll(curve, point => point.Mjd)))
             {
                 AddBand(chart, series, xs[run], ys[run], errors[run]);
-                chart.AddLine(series, xs[run], ys[run], withMarkers: curve.Length < FewPoints);
+
+                // A short scan in a long track would be a line too short to see.
+                bool isShort = (xs[run][^1] - xs[run][0]) * chart.Area.Width < 5 * clock.Length;
+                chart.AddLine(series, xs[run], ys[run], withMarkers: curve.Length < FewPoints || isShort);
             }
         }
 

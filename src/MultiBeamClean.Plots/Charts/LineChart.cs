@@ -36,7 +36,7 @@ internal sealed class LineChart : IDisposable
 
     public void AddLine(int series, double[] xs, double[] ys, bool withMarkers)
     {
-        if (withMarkers || xs.Length == 1)
+        if (withMarkers)
         {
             Plot.Add.ScatterPoints(xs, ys, ColourOf(series)).MarkerSize = 5;
         }
