@@ -5,6 +5,8 @@ namespace MultiBeamClean.Beams;
 /// <summary>The Image formulation's cross-beams, B_i ⋆ B_j. Those with i &lt; j are read from Z_ji at the opposite offset.</summary>
 internal sealed unsafe class CorrelationCrossBeams : CrossBeams
 {
+    private const int PairsAtOnce = 16;
+
     private readonly float[] table;
     private readonly int reach, pairCount;
 
@@ -16,10 +18,13 @@ internal sealed unsafe class CorrelationCrossBeams : CrossBeams
 
         reach = (int)Math.Min(Math.Min(geometry.Width, geometry.Height) - 1, Math.Max(8, Math.Sqrt(budgetBytes / (4.0 * sizeof(float) * pairCount))));
         int size = (2 * reach) + 1;
-        table = new float[(long)size * size * pairCount];
+
+        // As [offset][pair]. One more offset stays zero, and stands for all that are out of reach.
+        table = HugePages.Zeroed<float>((((long)size * size) + 1) * pairCount);
         using Convolver window = new(beams.Plane, geometry.Width, geometry.Height), patch = new(beams.Plane, size, size);
-        float[] sum = new float[beams.Plane.FloatCount], response = new float[beams.Plane.FloatCount], image = new float[size * size];
-        for (int j = 0; j < TermCount; j++)
+        float[] sum = new float[beams.Plane.FloatCount], response = new float[beams.Plane.FloatCount];
+        float[][] images = Vectors.Zeros<float>(Math.Min(pairCount, PairsAtOnce), size * size);
+        for (int j = 0, pair = 0; j < TermCount; j++)
         {
             // What a unit component of term j at the centre puts in the image, or for Högbom a unit spike.
             float[] spike = new float[geometry.PixelCount];
@@ -33,14 +38,17 @@ internal sealed unsafe class CorrelationCrossBeams : CrossBeams
                 window.Transform(spike, response, job);
             }
 
-            for (int i = j; i < TermCount; i++)
+            for (int i = j; i < TermCount; i++, pair++)
             {
-                int pair = (i * (i + 1) / 2) + j;
-                job.Progress("Making cross-beams", 1 - Math.Pow(1 - ((double)j / TermCount), 2));
-                Array.Clear(image);
+                job.Progress("Making cross-beams", (double)pair / pairCount);
+                int slot = pair % images.Length, firstPair = pair - slot;
+                Array.Clear(images[slot]);
                 patch.AddProduct(response, beams.Transforms[i], correlate, 1, sum, job);
-                patch.AddToImage(sum, image, job);
-                image.CopyTo(table, pair * image.Length);
+                patch.AddToImage(sum, images[slot], job);
+                if (slot == images.Length - 1 || pair == pairCount - 1)
+                {
+                    job.For(size, row => Interleave(images.AsSpan(0, slot + 1), row * size, size, table.AsSpan((row * size * pairCount) + firstPair), pairCount));
+                }
             }
         }
     }
@@ -58,26 +66,28 @@ internal sealed unsafe class CorrelationCrossBeams : CrossBeams
     [MethodImpl(Simd.Hot)]
     public override void Gather(ReadOnlySpan<(int X, int Y)> pixels, int x, int y, float* planes)
     {
-        int size = (2 * reach) + 1;
-        Span<int> offsets = stackalloc int[pixels.Length];
-        for (int pixel = 0; pixel < pixels.Length; pixel++)
-        {
-            int dx = pixels[pixel].X - x, dy = pixels[pixel].Y - y;
-            offsets[pixel] = Math.Abs(dx) <= reach && Math.Abs(dy) <= reach ? (dy * size) + dx : int.MinValue;
-        }
-
+        nint size = (2 * reach) + 1;
+        float** ahead = stackalloc float*[BlockPixels], behind = stackalloc float*[BlockPixels];
         fixed (float* values = table)
         {
-            float* centre = values + (size * size / 2);
-            for (int i = 0; i < TermCount; i++)
+            float* centre = values + (size * size / 2 * pairCount), zero = values + (size * size * pairCount);
+            for (int pixel = 0; pixel < pixels.Length; pixel++)
             {
-                for (int j = 0; j <= i; j++, centre += size * size)
+                int dx = pixels[pixel].X - x, dy = pixels[pixel].Y - y;
+                bool within = Math.Abs(dx) <= reach && Math.Abs(dy) <= reach;
+                ahead[pixel] = within ? centre + (((dy * size) + dx) * pairCount) : zero;
+                behind[pixel] = within ? centre - (((dy * size) + dx) * pairCount) : zero;
+            }
+
+            for (nint j = 0, pair = 0; j < TermCount; j++)
+            {
+                for (nint i = j; i < TermCount; i++, pair++)
                 {
                     float* direct = planes + (((i * TermCount) + j) * BlockPixels), mirrored = planes + (((j * TermCount) + i) * BlockPixels);
-                    for (int pixel = 0; pixel < offsets.Length; pixel++)
+                    for (int pixel = 0; pixel < pixels.Length; pixel++)
                     {
-                        mirrored[pixel] = offsets[pixel] == int.MinValue ? 0 : centre[-offsets[pixel]];
-                        direct[pixel] = offsets[pixel] == int.MinValue ? 0 : centre[offsets[pixel]];
+                        mirrored[pixel] = behind[pixel][pair];
+                        direct[pixel] = ahead[pixel][pair];
                     }
                 }
             }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace MultiBeamClean.Beams;
 
 /// <summary>
@@ -27,4 +29,18 @@ internal abstract unsafe class CrossBeams
 
     /// <summary>Writes weights such that Σ_j Z_ij c_j = Σ_k weights[i × PlanesPerTerm + k] · plane[FirstPlaneOf(i) + k].</summary>
     public abstract void Mix(double[] component, float[] weights);
+
+    /// <summary>Adds a stretch of each image to a table that keeps the planes of one offset together.</summary>
+    [MethodImpl(Simd.Hot)]
+    protected static void Interleave(ReadOnlySpan<float[]> images, int start, int count, Span<float> table, int planeCount)
+    {
+        for (int x = 0; x < count; x++)
+        {
+            Span<float> planes = table.Slice(x * planeCount, images.Length);
+            for (int image = 0; image < planes.Length; image++)
+            {
+                planes[image] += images[image][start + x];
+            }
+        }
+    }
 }

@@ -30,7 +30,9 @@ internal sealed unsafe class ProductCrossBeams : CrossBeams
         // Gridding a beam takes about four images of its size besides the table.
         double affordable = Math.Min(Math.Sqrt(memory.CrossBeamBytes / (2.0 * sizeof(float) * PlaneCount)), Math.Sqrt(memory.GridBytes / (16.0 * sizeof(float))));
         reach = (int)data.Set.Processes.Min(Math.Min(data.Geometry.Width - 1, Math.Max(8, Math.Floor(affordable))));
-        table = new float[(reach + 1L) * ((2 * reach) + 1) * PlaneCount];
+
+        // One more offset stays zero, and stands for all that are out of reach.
+        table = HugePages.Zeroed<float>((((reach + 1L) * ((2 * reach) + 1)) + 1) * PlaneCount);
         Fill(data, products, memory, job);
     }
 
@@ -53,17 +55,21 @@ internal sealed unsafe class ProductCrossBeams : CrossBeams
     public override void Gather(ReadOnlySpan<(int X, int Y)> pixels, int x, int y, float* planes)
     {
         (nint planeCount, nint most) = (PlaneCount, reach);
+        float** sources = stackalloc float*[BlockPixels];
         fixed (float* values = table)
         {
             for (int pixel = 0; pixel < pixels.Length; pixel++)
             {
                 nint dy = pixels[pixel].Y - y, dx = dy < 0 ? x - pixels[pixel].X : pixels[pixel].X - x;
                 dy = Math.Abs(dy);
-                bool within = dy <= most && Math.Abs(dx) <= most;
-                float* source = values + (((dy * ((2 * most) + 1)) + dx + most) * planeCount);
-                for (nint plane = 0; plane < planeCount; plane++)
+                sources[pixel] = dy <= most && Math.Abs(dx) <= most ? values + (((dy * ((2 * most) + 1)) + dx + most) * planeCount) : values + table.Length - planeCount;
+            }
+
+            for (nint plane = 0; plane < planeCount; plane++, planes += BlockPixels)
+            {
+                for (int pixel = 0; pixel < pixels.Length; pixel++)
                 {
-                    planes[(plane * BlockPixels) + pixel] = within ? source[plane] : 0;
+                    planes[pixel] = sources[pixel][plane];
                 }
             }
         }
@@ -109,23 +115,9 @@ internal sealed unsafe class ProductCrossBeams : CrossBeams
                 job.Progress("Making cross-beams", (double)first / PlaneCount);
                 job.For(count, image => Array.Clear(images[image]));
                 gridder.AddImages(chunk, order, null, products[first..(first + count)], images, 1 / data.Basis.Moments.Total, job with { Progress = Job.Default.Progress });
-                job.For(reach + 1, dy => AddRow(images, first, count, dy));
+                job.For(reach + 1, dy => Interleave(images.AsSpan(0, count), ((reach + 1 + dy) * size) + 1, size - 1, table.AsSpan((dy * (size - 1) * PlaneCount) + first), PlaneCount));
             }
         });
         data.Set.Processes.Sum(table);
-    }
-
-    [MethodImpl(Simd.Hot)]
-    private void AddRow(float[][] images, int firstPlane, int count, int dy)
-    {
-        int width = (2 * reach) + 1, start = ((reach + 1 + dy) * (width + 1)) + 1;
-        Span<float> row = table.AsSpan(dy * width * PlaneCount, width * PlaneCount);
-        for (int x = 0, at = firstPlane; x < width; x++, at += PlaneCount)
-        {
-            for (int image = 0; image < count; image++)
-            {
-                row[at + image] += images[image][start + x];
-            }
-        }
     }
 }

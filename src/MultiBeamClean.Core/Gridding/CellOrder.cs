@@ -9,6 +9,9 @@ namespace MultiBeamClean.Gridding;
 /// </summary>
 internal sealed unsafe class CellOrder
 {
+    /// <summary>Readers may look this far past the last entry, to prefetch.</summary>
+    public const int LookAhead = 24;
+
     private const int CellsPerTile = 1 << (2 * TileBits);
     private const int TileMask = (1 << TileBits) - 1;
 
@@ -23,7 +26,7 @@ internal sealed unsafe class CellOrder
         }
 
         ChannelBits = SampleChunk.ChannelBits(widest);
-        Entries = spare?.Entries ?? GC.AllocateUninitializedArray<uint>(chunk.Data.Length);
+        Entries = spare?.Entries ?? HugePages.Uninitialised<uint>(chunk.Data.Length + LookAhead);
         int tileCount = layout.TilesU * layout.TilesV, partCount = job.ThreadCount + (chunk.SampleCount >> 23);
         int[][] cursors = Vectors.Zeros<int>(partCount, tileCount);
         job.For(partCount, part => Distribute(chunk, part, partCount, cursors[part], null));

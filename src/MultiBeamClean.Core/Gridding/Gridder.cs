@@ -35,7 +35,7 @@ internal sealed unsafe class Gridder : IDisposable
             ? WPlanes.Plan(maxW, -SkyDirection.NMinusOne(geometry.LOf(0), geometry.MOf(0)), accuracy)
             : new FlatSky();
         long gridCount = Math.Clamp((budgetBytes - HalfPlaneFft.ScratchBytes(layout.Plane, geometry.Width)) / (layout.Plane.FloatCount * sizeof(float)), 1, MostGrids);
-        planesPerBatch = (int)Math.Min(planes.Count, gridCount);
+        planesPerBatch = (int)Math.Min(Math.Min(planes.Count, WPlanes.MostAtOnce), gridCount);
         termsPerBatch = (int)(gridCount / planesPerBatch);
         fft = new HalfPlaneFft(layout.Plane, geometry.Width, geometry.Height);
         grids = new NativeBuffer<float>(layout.Plane.FloatCount * planesPerBatch * termsPerBatch);

@@ -18,18 +18,18 @@ internal sealed class SampleChunk(VisibilitySurvey survey, int rowCapacity, int 
 
     public const int BytesPerRow = 40;
 
-    public ChunkRow[] Rows { get; } = GC.AllocateUninitializedArray<ChunkRow>(rowCapacity);
+    public ChunkRow[] Rows { get; } = HugePages.Uninitialised<ChunkRow>(rowCapacity);
 
-    public ComplexFloat[] Data { get; } = GC.AllocateUninitializedArray<ComplexFloat>(sampleCapacity + Simd.Lanes);
+    public ComplexFloat[] Data { get; } = HugePages.Uninitialised<ComplexFloat>(sampleCapacity + Simd.Lanes);
 
     /// <summary>Scratch for the data less a model.</summary>
-    public ComplexFloat[] Residuals => field ??= GC.AllocateUninitializedArray<ComplexFloat>(Data.Length);
+    public ComplexFloat[] Residuals => field ??= HugePages.Uninitialised<ComplexFloat>(Data.Length);
 
     /// <summary>The weights that the file gives.</summary>
-    public float[] NaturalWeights { get; } = GC.AllocateUninitializedArray<float>(sampleCapacity + Simd.Lanes);
+    public float[] NaturalWeights { get; } = HugePages.Uninitialised<float>(sampleCapacity + Simd.Lanes);
 
     /// <summary>Zero for samples that are flagged or beyond the image's resolution.</summary>
-    public float[] ImagingWeights => field ??= GC.AllocateUninitializedArray<float>(Data.Length);
+    public float[] ImagingWeights => field ??= HugePages.Uninitialised<float>(Data.Length);
 
     /// <summary>The channels of all layouts, with the same room at the end.</summary>
     public double[] FrequenciesHz { get; } = [.. survey.FrequenciesHz, .. new double[Simd.Lanes]];

@@ -7,38 +7,24 @@ namespace MultiBeamClean.Gridding;
 /// <summary>The grids that are in memory together, as [term][plane], and the samples that go with them.</summary>
 internal sealed record GridBatch(SampleChunk Chunk, CellOrder Order, TermTable Terms, WPlanes Planes, int FirstPlane, int PlaneCount, NativeBuffer<float> Grids);
 
-/// <summary>
-/// Spreads the samples of a tile onto the grids, or gathers them back. A handful of samples is prepared at a time,
-/// and its coordinates and kernels then serve every term and plane.
-/// </summary>
+/// <summary>Spreads the samples of a tile onto the grids, or gathers them back, a handful at a time.</summary>
 internal sealed unsafe class TileWorker : IDisposable
 {
-    private const int Handful = 64;
-    private const int WeightStride = 2 * WPlanes.MostAtOnce;
+    private const int Capacity = Handful.Capacity;
 
     private readonly GridBatch batch;
-    private readonly NativeBuffer<Floats> memory = new(Handful * (24 + (2 * WPlanes.MostAtOnce)));
-    private readonly Floats* tapsU, tapsV, termTaps;
+    private readonly Handful handful;
+    private readonly NativeBuffer<Floats> memory = new(Capacity * (1 + (2 * WPlanes.MostAtOnce)));
+    private readonly Floats* termTaps;
     private readonly ComplexLanes* planeLanes;
-    private readonly float* termFactors, planeWeights;
-    private readonly double* wWavelengths;
-    private readonly int* samples, runEnds;
-    private readonly nint* cellOffsets;
-    private int count, firstActive, endActive;
+    private readonly nint pitch, imaginaryOffset;
 
     public TileWorker(GridBatch batch)
     {
-        this.batch = batch;
-        tapsU = memory.Pointer;
-        tapsV = tapsU + Handful;
-        termTaps = tapsV + Handful;
-        termFactors = (float*)(termTaps + Handful);
-        planeWeights = termFactors + (Handful * TermTable.MostTerms);
-        wWavelengths = (double*)(planeWeights + (Handful * WeightStride));
-        cellOffsets = (nint*)(wWavelengths + Handful);
-        samples = (int*)(cellOffsets + Handful);
-        runEnds = samples + Handful;
-        planeLanes = (ComplexLanes*)(runEnds + Handful);
+        (this.batch, handful) = (batch, new Handful(batch));
+        (pitch, imaginaryOffset) = (batch.Order.Layout.Plane.Pitch, (nint)batch.Order.Layout.Plane.ImaginaryOffset);
+        termTaps = memory.Pointer;
+        planeLanes = (ComplexLanes*)(termTaps + Capacity);
     }
 
     /// <param name="values">Null grids the weights alone, which gives beams.</param>
@@ -50,14 +36,14 @@ internal sealed unsafe class TileWorker : IDisposable
         {
             for (int next = batch.Order.TileStarts[tile], end = batch.Order.TileStarts[tile + 1]; next < end && !cancellation.IsCancellationRequested;)
             {
-                next = Prepare(next, end, data, weights);
+                next = handful.Take(next, end, data, weights);
                 WeighPlanes(data, weights);
                 for (int term = 0; term < batch.Terms.Count; term++)
                 {
                     ScaleTaps(term);
-                    for (int plane = firstActive; plane < endActive; plane++)
+                    for (int plane = handful.FirstPlane; plane < handful.EndPlane; plane++)
                     {
-                        SpreadRuns(GridOf(term, plane), planeLanes + (plane * Handful));
+                        SpreadRuns(GridOf(term, plane), planeLanes + (plane * Capacity));
                     }
                 }
             }
@@ -72,14 +58,14 @@ internal sealed unsafe class TileWorker : IDisposable
         {
             for (int next = batch.Order.TileStarts[tile], end = batch.Order.TileStarts[tile + 1]; next < end && !cancellation.IsCancellationRequested;)
             {
-                next = Prepare(next, end, data, null);
-                new Span<ComplexLanes>(planeLanes + (firstActive * Handful), (endActive - firstActive) * Handful).Clear();
+                next = handful.Take(next, end, data, null);
+                new Span<ComplexLanes>(planeLanes + (handful.FirstPlane * Capacity), (handful.EndPlane - handful.FirstPlane) * Capacity).Clear();
                 for (int term = 0; term < batch.Terms.Count; term++)
                 {
                     ScaleTaps(term);
-                    for (int plane = firstActive; plane < endActive; plane++)
+                    for (int plane = handful.FirstPlane; plane < handful.EndPlane; plane++)
                     {
-                        GatherRuns(GridOf(term, plane), planeLanes + (plane * Handful));
+                        GatherRuns(GridOf(term, plane), planeLanes + (plane * Capacity));
                     }
                 }
 
@@ -88,91 +74,26 @@ internal sealed unsafe class TileWorker : IDisposable
         }
     }
 
-    public void Dispose() => memory.Dispose();
-
-    private float* GridOf(int term, int plane) => batch.Grids.Pointer + (((term * batch.PlaneCount) + plane) * batch.Order.Layout.Plane.FloatCount);
-
-    [MethodImpl(Hot)]
-    private int Prepare(int next, int end, ComplexFloat* data, float* weights)
+    public void Dispose()
     {
-        GridLayout layout = batch.Order.Layout;
-        LaneTable taps = layout.Kernel.Taps;
-        (double cellsPerU, double cellsPerV, nint originU, nint pitch) = (layout.CellsPerU, layout.CellsPerV, layout.OriginU, layout.Plane.Pitch);
-        (double reachFrom, double reachTo) = batch.Planes.ReachOf(batch.FirstPlane, batch.PlaneCount);
-        int channelBits = batch.Order.ChannelBits, stride = batch.Terms.Stride;
-        double leastW = double.MaxValue, greatestW = 0;
-        nint taken = 0;
-        fixed (uint* entries = batch.Order.Entries)
-        fixed (ChunkRow* rows = batch.Chunk.Rows)
-        fixed (double* frequenciesHz = batch.Chunk.FrequenciesHz)
-        fixed (float* byTime = batch.Terms.ByTime, byChannel = batch.Terms.ByChannel)
-        {
-            for (; next < end && taken < Handful; next++)
-            {
-                Prefetch(rows + (entries[next + Lanes] >> channelBits));
-                ChunkRow* row = rows + (entries[next] >> channelBits);
-                int channel = (int)(entries[next] & ((1u << channelBits) - 1));
-                double frequencyHz = frequenciesHz[row->FirstChannel + channel], w = row->WSeconds * frequencyHz, size = Math.Abs(w);
-                if (size < reachFrom || size > reachTo)
-                {
-                    continue;
-                }
-
-                int sample = samples[taken] = row->FirstSample + channel;
-                Prefetch(data + sample);
-                Prefetch(weights + sample);
-                double u = row->USeconds * cellsPerU * frequencyHz, v = row->VSeconds * cellsPerV * frequencyHz, cellU = Math.Floor(u), cellV = Math.Floor(v);
-                cellOffsets[taken] = ((double.ConvertToIntegerNative<int>(cellU) + originU) * pitch) + double.ConvertToIntegerNative<int>(cellV);
-                tapsU[taken] = taps[(float)(u - cellU)];
-                tapsV[taken] = taps[(float)(v - cellV)];
-                wWavelengths[taken] = w;
-                (leastW, greatestW) = (double.MinNative(leastW, size), double.MaxNative(greatestW, size));
-                float* overTime = byTime + ((nint)row->Time * stride), overChannels = byChannel + ((nint)(row->FirstChannel + channel) * stride);
-                for (int term = 0; term < stride; term += Lanes)
-                {
-                    At(termFactors + (taken * TermTable.MostTerms) + term) = At(overTime + term) * At(overChannels + term);
-                }
-
-                taken++;
-            }
-        }
-
-        count = (int)taken;
-        FindRuns();
-        (int first, int last) = count == 0 ? (0, 0) : batch.Planes.PlanesOf(leastW, greatestW);
-        firstActive = Math.Clamp(first - batch.FirstPlane, 0, batch.PlaneCount);
-        endActive = Math.Clamp(last - batch.FirstPlane, firstActive, batch.PlaneCount);
-        batch.Planes.FillWeights(wWavelengths, count, batch.FirstPlane, batch.PlaneCount, planeWeights);
-        return next;
+        memory.Dispose();
+        handful.Dispose();
     }
 
-    // A run is the samples of one cell. No branch depends on the data, as none could be predicted.
-    [MethodImpl(Inline)]
-    private void FindRuns()
-    {
-        int* runEnd = runEnds;
-        nint* offsets = cellOffsets;
-        for (int sample = 1, total = count; sample < total; sample++)
-        {
-            *runEnd = sample;
-            runEnd += offsets[sample] != offsets[sample - 1] ? 1 : 0;
-        }
-
-        *runEnd = count;
-    }
+    private float* GridOf(int term, int plane) => batch.Grids.Pointer + (((term * batch.PlaneCount) + plane) * 2 * imaginaryOffset);
 
     [MethodImpl(Hot)]
     private void WeighPlanes(ComplexFloat* data, float* weights)
     {
-        (nint first, nint end, nint total) = (firstActive, endActive, count);
+        (nint first, nint end, nint total) = (handful.FirstPlane, handful.EndPlane, handful.Count);
         for (nint sample = 0; sample < total; sample++)
         {
-            Floats taps = tapsV[sample] * Splat(weights[samples[sample]]);
-            Floats real = data == null ? taps : taps * Splat(data[samples[sample]].Real);
-            Floats imaginary = data == null ? Floats.Zero : taps * Splat(data[samples[sample]].Imaginary);
-            float* weight = planeWeights + (sample * WeightStride);
-            ComplexLanes* target = planeLanes + (first * Handful) + sample;
-            for (nint plane = first; plane < end; plane++, target += Handful)
+            Floats taps = handful.TapsV[sample] * Splat(weights[handful.Samples[sample]]);
+            Floats real = data == null ? taps : taps * Splat(data[handful.Samples[sample]].Real);
+            Floats imaginary = data == null ? Floats.Zero : taps * Splat(data[handful.Samples[sample]].Imaginary);
+            float* weight = handful.PlaneWeights + (sample * Handful.WeightStride);
+            ComplexLanes* target = planeLanes + (first * Capacity) + sample;
+            for (nint plane = first; plane < end; plane++, target += Capacity)
             {
                 Floats cos = Splat(weight[plane]), sin = Splat(weight[WPlanes.MostAtOnce + plane]);
                 target->Real = Fma(-imaginary, sin, real * cos);
@@ -184,29 +105,30 @@ internal sealed unsafe class TileWorker : IDisposable
     [MethodImpl(Hot)]
     private void SubtractPlanes(ComplexFloat* data)
     {
-        (nint first, nint end, nint total) = (firstActive, endActive, count);
+        (nint first, nint end, nint total) = (handful.FirstPlane, handful.EndPlane, handful.Count);
         for (nint sample = 0; sample < total; sample++)
         {
             Floats real = Floats.Zero, imaginary = Floats.Zero;
-            float* weight = planeWeights + (sample * WeightStride);
-            ComplexLanes* source = planeLanes + (first * Handful) + sample;
-            for (nint plane = first; plane < end; plane++, source += Handful)
+            float* weight = handful.PlaneWeights + (sample * Handful.WeightStride);
+            ComplexLanes* source = planeLanes + (first * Capacity) + sample;
+            for (nint plane = first; plane < end; plane++, source += Capacity)
             {
                 Floats cos = Splat(weight[plane]), sin = Splat(weight[WPlanes.MostAtOnce + plane]);
                 real += Fma(source->Imaginary, sin, source->Real * cos);
                 imaginary += Fma(-source->Real, sin, source->Imaginary * cos);
             }
 
-            data[samples[sample]].Real -= Vector256.Sum(real * tapsV[sample]);
-            data[samples[sample]].Imaginary -= Vector256.Sum(imaginary * tapsV[sample]);
+            data[handful.Samples[sample]].Real -= Vector256.Sum(real * handful.TapsV[sample]);
+            data[handful.Samples[sample]].Imaginary -= Vector256.Sum(imaginary * handful.TapsV[sample]);
         }
     }
 
     [MethodImpl(Hot)]
     private void ScaleTaps(int term)
     {
-        float* factor = termFactors + term;
-        for (Floats* source = tapsU, target = termTaps, end = source + count; source < end; factor += TermTable.MostTerms)
+        nint stride = batch.Terms.Stride;
+        float* factor = handful.TermFactors + term;
+        for (Floats* source = handful.TapsU, target = termTaps, end = source + handful.Count; source < end; factor += stride)
         {
             *target++ = *source++ * Splat(*factor);
         }
@@ -216,11 +138,11 @@ internal sealed unsafe class TileWorker : IDisposable
     [MethodImpl(Hot)]
     private void SpreadRuns(float* grid, ComplexLanes* lanes)
     {
-        nint pitch = batch.Order.Layout.Plane.Pitch, imaginary = (nint)batch.Order.Layout.Plane.ImaginaryOffset;
-        int* runEnd = runEnds;
-        for (nint start = 0, total = count; start < total; start = *runEnd++)
+        (nint pitch, nint imaginary) = (this.pitch, imaginaryOffset);
+        int* runEnd = handful.RunEnds;
+        for (nint start = 0, total = handful.Count; start < total; start = *runEnd++)
         {
-            float* cell = grid + cellOffsets[start];
+            float* cell = grid + handful.CellOffsets[start];
             for (nint row = 0; row < GriddingKernel.Support; row += 4)
             {
                 Floats r0 = default, r1 = default, r2 = default, r3 = default, i0 = default, i1 = default, i2 = default, i3 = default;
@@ -260,11 +182,11 @@ internal sealed unsafe class TileWorker : IDisposable
     [MethodImpl(Hot)]
     private void GatherRuns(float* grid, ComplexLanes* lanes)
     {
-        nint pitch = batch.Order.Layout.Plane.Pitch, imaginary = (nint)batch.Order.Layout.Plane.ImaginaryOffset;
-        int* runEnd = runEnds;
-        for (nint start = 0, total = count; start < total; start = *runEnd++)
+        (nint pitch, nint imaginary) = (this.pitch, imaginaryOffset);
+        int* runEnd = handful.RunEnds;
+        for (nint start = 0, total = handful.Count; start < total; start = *runEnd++)
         {
-            float* cell = grid + cellOffsets[start];
+            float* cell = grid + handful.CellOffsets[start];
             for (nint row = 0; row < GriddingKernel.Support; row += 4, cell += 4 * pitch)
             {
                 Floats r0 = At(cell), r1 = At(cell + pitch), r2 = At(cell + (2 * pitch)), r3 = At(cell + (3 * pitch));

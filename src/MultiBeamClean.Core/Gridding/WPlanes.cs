@@ -7,7 +7,7 @@ namespace MultiBeamClean.Gridding;
 internal abstract unsafe class WPlanes
 {
     /// <summary>The most planes in one call of <see cref="FillWeights"/>.</summary>
-    public const int MostAtOnce = 32;
+    public const int MostAtOnce = 24;
 
     private const int MostPlanes = 100_000;
 

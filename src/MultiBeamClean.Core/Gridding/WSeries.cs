@@ -44,18 +44,17 @@ internal sealed unsafe class WSeries : WPlanes
     [MethodImpl(Hot)]
     public override void FillWeights(double* wWavelengths, int sampleCount, int firstPlane, int planeCount, float* weights)
     {
-        double scale = 0.5 / maxW;
-        (LaneTable realParts, LaneTable imaginaryParts) = (real, imaginary);
-        for (int sample = 0; sample < sampleCount; sample++, weights += 2 * MostAtOnce)
+        float* arguments = stackalloc float[LaneTable.MostAtOnce];
+        for (int at = 0; at < sampleCount; at += Lanes)
         {
-            float argument = MathF.Abs((float)((wWavelengths[sample] * scale) + 0.5));
-            At(weights) = realParts[argument];
-            At(weights + MostAtOnce) = imaginaryParts[argument];
-            for (int plane = 0; firstPlane > 0 && plane < planeCount; plane++)
-            {
-                weights[plane] = weights[firstPlane + plane];
-                weights[MostAtOnce + plane] = weights[MostAtOnce + firstPlane + plane];
-            }
+            At(arguments + at) = Fma(Vector256.Narrow(Vector256.Load(wWavelengths + at), Vector256.Load(wWavelengths + at + 4)), Splat((float)(0.5 / maxW)), Splat(0.5f));
+        }
+
+        real.Evaluate(arguments, sampleCount, (Floats*)weights, 2 * MostAtOnce / Lanes);
+        imaginary.Evaluate(arguments, sampleCount, (Floats*)(weights + MostAtOnce), 2 * MostAtOnce / Lanes);
+        for (int part = 0; firstPlane > 0 && part < 2 * sampleCount; part++, weights += MostAtOnce)
+        {
+            new Span<float>(weights + firstPlane, planeCount).CopyTo(new Span<float>(weights, planeCount));
         }
     }
 

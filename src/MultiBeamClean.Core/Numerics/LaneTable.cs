@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using static MultiBeamClean.Numerics.Simd;
 
 namespace MultiBeamClean.Numerics;
@@ -7,6 +8,8 @@ namespace MultiBeamClean.Numerics;
 /// <summary>Eight smooth functions on [0, 1] as piecewise parabolas: three loads and two multiplications give all eight.</summary>
 internal readonly unsafe struct LaneTable
 {
+    public const int MostAtOnce = 128;
+
     private readonly Floats[] coefficients;
     private readonly float intervalCount;
 
@@ -30,6 +33,33 @@ internal readonly unsafe struct LaneTable
                 values[(3 * interval * Lanes) + lane] = (float)(middle[lane] - (slope / 2) + (curve / 4));
                 values[(((3 * interval) + 1) * Lanes) + lane] = (float)(slope - curve);
                 values[(((3 * interval) + 2) * Lanes) + lane] = (float)curve;
+            }
+        }
+    }
+
+    /// <summary>The same for many arguments, padded to whole vectors. Finding their intervals eight at a time halves the cost.</summary>
+    /// <param name="stride">In vectors.</param>
+    [MethodImpl(Hot)]
+    [SkipLocalsInit]
+    public void Evaluate(float* arguments, int count, Floats* results, nint stride)
+    {
+        float* fractions = stackalloc float[MostAtOnce];
+        int* offsets = stackalloc int[MostAtOnce];
+        for (int at = 0; at < count; at += Lanes)
+        {
+            Floats scaled = At(arguments + at) * intervalCount;
+            Vector256<int> interval = Vector256.ConvertToInt32Native(scaled);
+            At(fractions + at) = scaled - Vector256.ConvertToSingle(interval);
+            (interval * (3 * sizeof(Floats))).Store(offsets + at);
+        }
+
+        fixed (Floats* table = coefficients)
+        {
+            for (nint at = 0; at < count; at++, results += stride)
+            {
+                var parabola = (Floats*)((byte*)table + offsets[at]);
+                Floats fraction = Splat(fractions[at]);
+                *results = Fma(Fma(parabola[2], fraction, parabola[1]), fraction, parabola[0]);
             }
         }
     }

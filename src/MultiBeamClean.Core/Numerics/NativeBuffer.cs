@@ -15,6 +15,7 @@ internal sealed unsafe class NativeBuffer<T> : IDisposable
         // Zeroed pages come free from the system, and those never touched cost nothing.
         allocation = NativeMemory.AllocZeroed((nuint)((count * sizeof(T)) + AlignmentBytes));
         Pointer = (T*)(((nuint)allocation + AlignmentBytes - 1) & ~(nuint)(AlignmentBytes - 1));
+        HugePages.Request(Pointer, count * sizeof(T));
     }
 
     ~NativeBuffer() => NativeMemory.Free(allocation);

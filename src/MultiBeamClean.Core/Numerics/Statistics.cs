@@ -7,9 +7,9 @@ namespace MultiBeamClean.Numerics;
 internal static class Statistics
 {
     private const double SigmasPerMedianDeviation = 1.4826;
-    private const int MostSamples = 100_000;
+    private const int MostSamples = 50_000;
 
-    /// <summary>An even spread of the finite values: enough for quantiles good to half a per cent.</summary>
+    /// <summary>An even spread of the finite values: enough for quantiles good to under one per cent.</summary>
     public static float[] Sample(ReadOnlySpan<float> values)
     {
         // An odd step does not keep to the same columns of an image.

@@ -7,7 +7,8 @@ namespace MultiBeamClean.Numerics;
 /// <summary>Arithmetic on vectors, and on small matrices held as rows.</summary>
 internal static class Vectors
 {
-    public static T[][] Zeros<T>(int rows, int columns) => [.. Enumerable.Range(0, rows).Select(_ => new T[columns])];
+    public static T[][] Zeros<T>(int rows, int columns)
+        where T : unmanaged => [.. Enumerable.Range(0, rows).Select(_ => HugePages.Zeroed<T>(columns))];
 
     [MethodImpl(Simd.Hot)]
     public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
