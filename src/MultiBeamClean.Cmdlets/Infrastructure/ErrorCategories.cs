@@ -11,7 +11,7 @@ internal static class ErrorCategories
         "DiskFull" or "CannotWrite" => ErrorCategory.WriteError,
         "CannotRead" => ErrorCategory.ReadError,
         "NotEnoughMemory" => ErrorCategory.LimitsExceeded,
-        "InvalidArgument" => ErrorCategory.InvalidArgument,
+        "InvalidArgument" or "FieldRequired" or "FieldNotFound" or "FieldAmbiguous" or "DataColumnNotFound" or "StokesUnavailable" => ErrorCategory.InvalidArgument,
         _ => ErrorCategory.InvalidData,
     };
 }

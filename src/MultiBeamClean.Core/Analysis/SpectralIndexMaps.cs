@@ -17,7 +17,7 @@ internal static class SpectralIndexMaps
         }
 
         float[][] residuals = record.Residuals.Terms[..2];
-        float[][] models = [.. residuals.Select((_, term) => Restoration.Restore(record, [.. record.Terms.Means.Select((_, other) => other == term ? 1.0 : 0)], null))];
+        float[][] models = [.. residuals.Select((_, term) => Restoration.Restore(record, Vectors.Identity(record.Terms.Count)[term], null))];
         double[] sigmasJy = Array.ConvertAll(residuals, residual => Statistics.RobustSigma(residual));
 
         // A polished point was fitted with less noise than the image has, so under it the residual is left out.

@@ -25,7 +25,7 @@ public sealed class BasisSet
 
     public int FrequencyOrder { get; }
 
-    public IReadOnlyList<string> LightCurves => [.. Curves.Select(curve => curve.Name)];
+    public IReadOnlyList<string> LightCurves => Curves.Select(curve => curve.Name).ToReadOnly();
 
     public int TimeTermCount => FamilyTermCount + Curves.Count;
 
@@ -33,7 +33,7 @@ public sealed class BasisSet
 
     public int TermCount => TimeTermCount * FrequencyTermCount;
 
-    public IReadOnlyList<string> TermNames => [.. Enumerable.Range(0, TermCount).Select(NameOf)];
+    public IReadOnlyList<string> TermNames => Enumerable.Range(0, TermCount).Select(NameOf).ToReadOnly();
 
     internal static BasisSet OneTerm { get; } = new();
 

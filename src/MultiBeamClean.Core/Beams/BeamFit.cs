@@ -31,7 +31,9 @@ internal static class BeamFit
 
             bool settled = Math.Abs(next[0] - shape[0]) + Math.Abs(next[1] - shape[1]) + Math.Abs(next[2] - shape[2]) < 1e-6 * (shape[0] + shape[2]);
             shape = Bounded(next, mostPixels);
-            if (Axes(shape).Major > PlateauRatio * Axes(peak).Major)
+
+            // Nor can pixels tell a width much below their own.
+            if (Axes(shape).Major > PlateauRatio * Axes(peak).Major || Axes(shape).Minor < Axes(peak).Minor / 2)
             {
                 (shape, settled) = (peak, true);
             }

@@ -13,7 +13,7 @@ public abstract class BeamSet
     public SkyImage MeanBeam => Dirty.MeanBeamPixels;
 
     /// <summary>The dirty image of each of the user's terms. They are made when first asked for.</summary>
-    public IReadOnlyList<SkyImage> Beams => Dirty.UserBeams.Value;
+    public IReadOnlyList<SkyImage> Beams => Dirty.UserBeams.Value.ToReadOnly();
 
     public RestoringBeam RestoringBeam => MeanBeam.Beam!;
 

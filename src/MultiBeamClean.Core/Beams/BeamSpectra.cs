@@ -55,8 +55,7 @@ internal sealed class BeamSpectra
     {
         int[] terms = [.. Enumerable.Range(0, set.TermCount)];
         double[] centres = [.. set.Beams.Select(beam => (double)beam.GetPixel(beam.Width / 2, beam.Height / 2))];
-        double[][] identity = Array.ConvertAll(terms, row => Array.ConvertAll(terms, column => row == column ? 1.0 : 0));
-        return new TermOrigins(set.TermNames, terms, identity, Vectors.Scaled(centres, 1 / centres[0]), SteadyTermCount: 1);
+        return new TermOrigins(set.TermNames, terms, Vectors.Identity(terms.Length), Vectors.Scaled(centres, 1 / centres[0]), SteadyTermCount: 1);
     }
 
     private static double[][] Gram(float[][] beams, int width, int height, ImageGeometry window, Job job)

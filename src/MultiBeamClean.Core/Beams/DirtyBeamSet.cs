@@ -20,7 +20,7 @@ public sealed class DirtyBeamSet : BeamSet
         UserBeams = new(beams);
     }
 
-    public override IReadOnlyList<string> TermNames => Basis?.TermNames ?? [.. Enumerable.Range(0, Beams.Count).Select(beam => Invariant($"beam {beam}"))];
+    public override IReadOnlyList<string> TermNames => Basis?.TermNames ?? Beams.Select((_, beam) => Invariant($"beam {beam}")).ToReadOnly();
 
     internal override DirtyBeamSet Dirty => this;
 

@@ -30,7 +30,7 @@ internal sealed record ImagingSettings(int Size, Angle Cell, Weighting Weighting
         double resolutionPixels = 1 / (set.MaxUvWavelengths * cell.Radians);
         double channelWidthHz = set.Observation.Layouts.SelectMany(layout => layout.WidthsHz).Max(Math.Abs);
         double fieldPixels = resolutionPixels * Math.Min(4 * set.MidFrequencyHz / channelWidthHz, 12.0 * set.Antennas.Count);
-        double largestScalePixels = Math.Min(2 / (set.MinUvWavelengths * cell.Radians), 4 * fieldPixels);
+        double largestScalePixels = Math.Min(2 / (set.MinUvWavelengths * cell.Radians), 1.5 * fieldPixels);
         double pixels = Math.Min(Math.Max(largestScalePixels, fieldPixels), 1 / cell.Radians);
         return 1 << (int)Math.Round(Math.Log2(Math.Clamp(double.IsNaN(pixels) ? 0 : pixels, 256, 2048)) + 0.25);
     }

@@ -22,7 +22,7 @@ public sealed class OrthogonalBeamSet : BeamSet
     /// <summary>The terms that were kept.</summary>
     public override IReadOnlyList<string> TermNames => Terms.Names.AsReadOnly();
 
-    public IReadOnlyList<string> DroppedTerms => Orthogonalisation.DroppedNames;
+    public IReadOnlyList<string> DroppedTerms => Orthogonalisation.DroppedNames.ToReadOnly();
 
     /// <summary>Lower triangular, over the kept terms, and scaled so that G[0, 0] is 1.</summary>
     public double[,] G => Factor.ToArray();

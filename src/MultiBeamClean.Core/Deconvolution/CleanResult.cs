@@ -57,7 +57,7 @@ public sealed class CleanResult
 
     public Formulation Formulation => Record.Imaging?.Formulation ?? Formulation.Image;
 
-    public IReadOnlyList<CleanChoice> Choices => Record.Choices;
+    public IReadOnlyList<CleanChoice> Choices => Record.Choices.ToReadOnly();
 
     /// <summary>Null if the beams came from images, or the result was loaded without them.</summary>
     public VisibilitySet? Visibilities => Record.Visibilities;

@@ -17,6 +17,9 @@ internal sealed unsafe class MinorCycle : IDisposable
     // Below this many multiplications an iteration is over before another thread has woken.
     private const long SharedWork = 1 << 20;
 
+    // Fetching one value of a cross-beam takes as long as this many vectorised multiplications.
+    private const int GatherCost = 30;
+
     private readonly CrossBeams beams;
     private readonly int[] pixels;
     private readonly (int X, int Y)[] positions;
@@ -50,7 +53,7 @@ internal sealed unsafe class MinorCycle : IDisposable
     private long ColumnLength => (long)blockCount * beams.PlaneCount * Block;
 
     /// <summary>As many pixels as keep an iteration near a tenth of a millisecond.</summary>
-    public static int PixelsAllowed(CrossBeams beams) => Math.Clamp(4_000_000 / (beams.TermCount * beams.PlanesPerTerm) / Block * Block, 1024, 32768);
+    public static int PixelsAllowed(CrossBeams beams) => Math.Clamp(4_000_000 / ((beams.TermCount * beams.PlanesPerTerm) + (GatherCost * beams.PlaneCount)) / Block * Block, 1024, 32768);
 
     /// <summary>Cleans until the peak is down to the floor, or is growing, or the iterations are spent.</summary>
     public (SkyModel Step, int Iterations) Run(double[] gains, double floorJy, int mostIterations, Job job)
@@ -105,7 +108,7 @@ internal sealed unsafe class MinorCycle : IDisposable
         }
 
         float* column = columns.Pointer + (slot * ColumnLength);
-        long work = ((long)blockCount * Block * weights.Length) + (gathered ? 0 : 40 * ColumnLength);
+        long work = ((long)blockCount * Block * weights.Length) + (gathered ? 0 : GatherCost * ColumnLength);
         int partCount = (int)Math.Clamp(2 * work / SharedWork, 1, Math.Min(job.ThreadCount, blockCount));
         job.For(partCount, part =>
         {

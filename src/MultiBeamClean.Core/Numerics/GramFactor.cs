@@ -45,7 +45,7 @@ internal sealed class GramFactor
     /// <summary>The least-squares solution of M x = b, with 0 for each dropped vector.</summary>
     public double[] Solve(double[] rightSide)
     {
-        double[] solved = Vectors.MultiplyTransposed(Inverse, Vectors.Multiply(Inverse, [.. Kept.Select(vector => rightSide[vector])]));
+        double[] solved = Kept.Length == 0 ? [] : Vectors.MultiplyTransposed(Inverse, Vectors.Multiply(Inverse, [.. Kept.Select(vector => rightSide[vector])]));
         var solution = new double[rightSide.Length];
         for (int row = 0; row < Kept.Length; row++)
         {

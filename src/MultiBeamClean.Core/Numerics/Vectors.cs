@@ -10,6 +10,10 @@ internal static class Vectors
     public static T[][] Zeros<T>(int rows, int columns)
         where T : unmanaged => [.. Enumerable.Range(0, rows).Select(_ => HugePages.Zeroed<T>(columns))];
 
+    public static double[][] Diagonal(double[] values) => [.. values.Select((value, row) => values.Select((_, column) => row == column ? value : 0).ToArray())];
+
+    public static double[][] Identity(int size) => Diagonal([.. Enumerable.Repeat(1.0, size)]);
+
     [MethodImpl(Simd.Hot)]
     public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {

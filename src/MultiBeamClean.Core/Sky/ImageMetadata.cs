@@ -31,7 +31,7 @@ public sealed record ImageMetadata
     public double? BandwidthHz { get; internal init; }
 
     /// <summary>The parameters that made the image.</summary>
-    public IReadOnlyList<HeaderEntry> Parameters { get; internal init; } = [];
+    public IReadOnlyList<HeaderEntry> Parameters { get; internal init => field = value.ToReadOnly(); } = [];
 }
 
 /// <summary>One parameter: a FITS keyword of up to eight characters, and a string, bool, long or double.</summary>

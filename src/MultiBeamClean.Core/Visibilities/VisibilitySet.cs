@@ -12,16 +12,16 @@ public sealed class VisibilitySet
             .SelectMany(layout => layout.FrequenciesHz.Zip(layout.WidthsHz, layout.Windows))
             .Where((_, channel) => survey.UsesChannel(channel))
             .ToList();
-        Windows = [.. channels.Select(channel => channel.Third).Distinct().Order()];
+        Windows = channels.Select(channel => channel.Third).Distinct().Order().ToReadOnly();
         channels = [.. channels.DistinctBy(channel => channel.First)];
         ChannelCount = channels.Count;
         MinFrequencyHz = channels.Min(channel => channel.First);
         MaxFrequencyHz = channels.Max(channel => channel.First);
         BandwidthHz = channels.Max(channel => channel.First + (Math.Abs(channel.Second) / 2)) - channels.Min(channel => channel.First - (Math.Abs(channel.Second) / 2));
-        Antennas = [.. Observation.Antennas.Where((_, antenna) => survey.UsesAntenna(antenna))];
+        Antennas = Observation.Antennas.Where((_, antenna) => survey.UsesAntenna(antenna)).ToReadOnly();
     }
 
-    public IReadOnlyList<string> Origins => Observation.Origins;
+    public IReadOnlyList<string> Origins => Observation.Origins.ToReadOnly();
 
     public string Field => Observation.FieldName;
 

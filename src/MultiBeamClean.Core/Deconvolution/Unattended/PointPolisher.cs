@@ -7,16 +7,24 @@ namespace MultiBeamClean.Deconvolution.Unattended;
 /// The last fit of each steady point that stands alone. With the rest of the sky subtracted, natural weights measure it
 /// with the least noise, and a power law replaces the polynomial wherever it fits.
 /// </summary>
-internal static class PointPolisher
+internal sealed class PointPolisher(ResidualVisibilities visibilities, ModelFunctions functions, OrthogonalBeamSet beams)
 {
     private const double AloneWidths = 2;
-
-    // Natural weights see large, faint emission that the image missed; a change beyond this many sigma is not noise.
     private const double AgreementSigmas = 3.5;
 
-    public static SkyModel Polish(SkyModel model, ResidualVisibilities visibilities, ModelFunctions functions, OrthogonalBeamSet beams, double noiseJy, double noiseScale, Job job)
+    // Natural weights see large, faint emission that the image missed. Blank places tell whether there is any.
+    private const int BlankPlaces = 36;
+    private const double MostExcessVariance = 1.4;
+
+    /// <param name="sigmasJy">The noise of each term's image.</param>
+    /// <param name="noiseScale">The variance of a visibility of unit natural weight.</param>
+    public SkyModel Polish(SkyModel model, double[] sigmasJy, double noiseScale, Job job)
     {
-        (double L, double M)[] others = [.. (model with { Points = [] }).Components(beams.Geometry).Where(pixel => Math.Abs(pixel.Coefficients[0]) > noiseJy).Select(pixel => (pixel.L, pixel.M)), .. model.Variables.Select(part => (part.L, part.M))];
+        (double L, double M)[] others =
+        [
+            .. (model with { Points = [] }).Components(beams.Geometry).Where(pixel => Math.Abs(pixel.Coefficients[0]) > sigmasJy[0]).Select(pixel => (pixel.L, pixel.M)),
+            .. model.Variables.Select(part => (part.L, part.M)),
+        ];
         int[] alone = [.. Enumerable.Range(0, model.Points.Length).Where(at => others.Concat(model.Points.Where((_, other) => other != at).Select(point => (point.L, point.M)))
             .All(other => beams.RestoringBeam.SquaredWidths(other.L - model.Points[at].L, other.M - model.Points[at].M) > AloneWidths * AloneWidths))];
         if (alone.Length == 0)
@@ -24,29 +32,41 @@ internal static class PointPolisher
             return model;
         }
 
-        var moments = new TimeMoments(visibilities.Data.Samples, functions.OverChannels, MomentWeight.Natural, visibilities.Memory, job);
-        int[] terms = [.. Enumerable.Range(0, beams.TermCount)];
-        double[][] precision = Array.ConvertAll(terms, row => Array.ConvertAll(terms, column => moments[row, column].Sum() / noiseScale));
-        var factor = new GramFactor(precision, 1e-9);
+        double[][] imagePrecision = Vectors.Diagonal(Array.ConvertAll(sigmasJy, sigma => 1 / (sigma * sigma)));
+        (double[][] Precision, double[][] Changes)? natural = MeasureNaturally(model, alone, noiseScale, job);
         var powerLaws = new PowerLaws(visibilities.Data.Basis.Bound, beams.Terms);
-        PointSums[] sums = visibilities.Probe(model, Array.ConvertAll(alone, at => functions.TermsOf(model.Points[at])), functions.OverChannels, natural: true, job).Sums;
         SteadyPoint[] points = [.. model.Points];
-        foreach ((int at, PointSums measured) in alone.Zip(sums))
+        foreach ((int place, int at) in alone.Index())
         {
-            double[] change = factor.Solve(Vectors.Scaled(measured.Totals(), 1 / noiseScale));
-            if (Math.Abs(change[0]) < AgreementSigmas * noiseJy)
-            {
-                double[] free = Vectors.Sum(points[at].Coefficients, 1, change);
-                (double[] coefficients, double[][] covariance) = AsPowerLaw(free, precision, powerLaws) ?? (free, Covariance(factor, terms.Length));
-                points[at] = points[at] with { Coefficients = coefficients, Covariance = covariance };
-            }
+            (double[] free, double[][] precision) = natural is { } measured && Math.Abs(measured.Changes[place][0]) < AgreementSigmas * sigmasJy[0]
+                ? (Vectors.Sum(points[at].Coefficients, 1, measured.Changes[place]), measured.Precision)
+                : (points[at].Coefficients, imagePrecision);
+            (double[] coefficients, double[][] covariance) = AsPowerLaw(free, precision, powerLaws) ?? (free, Covariance(precision));
+            points[at] = points[at] with { Coefficients = coefficients, Covariance = covariance };
         }
 
         return model with { Points = points };
     }
 
-    private static double[][] Covariance(GramFactor precision, int count) =>
-        [.. Enumerable.Range(0, count).Select(row => precision.Solve([.. Enumerable.Range(0, count).Select(column => row == column ? 1.0 : 0)]))];
+    private (double[][] Precision, double[][] Changes)? MeasureNaturally(SkyModel model, int[] alone, double noiseScale, Job job)
+    {
+        var moments = new TimeMoments(visibilities.Data.Samples, functions.OverChannels, MomentWeight.Natural, visibilities.Memory, job);
+        int[] terms = [.. Enumerable.Range(0, beams.TermCount)];
+        double[][] precision = Array.ConvertAll(terms, row => Array.ConvertAll(terms, column => moments[row, column].Sum() / noiseScale));
+        var factor = new GramFactor(precision, 1e-9);
+
+        // A sunflower's spiral spreads the places evenly without lining them up.
+        double radius = beams.Geometry.MOf(0);
+        IEnumerable<SteadyPoint> blanks = Enumerable.Range(0, BlankPlaces).Select(place => (Reach: radius * Math.Sqrt((place + 0.5) / BlankPlaces), Turn: Math.SinCos(2.39996 * place)))
+            .Select(place => new SteadyPoint(place.Reach * place.Turn.Sin, place.Reach * place.Turn.Cos, new double[terms.Length]));
+        PointTerms[] places = [.. alone.Select(at => model.Points[at]).Concat(blanks).Select(functions.TermsOf)];
+        double[][] changes = Array.ConvertAll(visibilities.Probe(model, places, functions.OverChannels, natural: true, job).Sums, sums => factor.Solve(Vectors.Scaled(sums.Totals(), 1 / noiseScale)));
+        int tested = Math.Min(2, terms.Length);
+        double excess = changes[alone.Length..].Average(change => terms[..tested].Sum(term => change[term] * change[term] * precision[term][term])) / tested;
+        return excess < MostExcessVariance ? (precision, changes) : null;
+    }
+
+    private static double[][] Covariance(double[][] precision) => Array.ConvertAll(Vectors.Identity(precision.Length), new GramFactor(precision, 1e-12).Solve);
 
     private static (double[] Coefficients, double[][] Covariance)? AsPowerLaw(double[] free, double[][] precision, PowerLaws powerLaws)
     {
@@ -68,6 +88,6 @@ internal static class PointPolisher
 
         double[] fitted = Vectors.Scaled(powerLaws.Coefficients(index), fluxJy), misfit = Vectors.Sum(free, -1, fitted);
         bool fits = Statistics.LogChiSquaredTail(Vectors.Dot(misfit, Vectors.Multiply(precision, misfit)), free.Length - 2) > Statistics.LogTailOf(AgreementSigmas);
-        return fits ? (fitted, Vectors.Multiply(Vectors.Multiply(Vectors.Transpose(slopes), Covariance(new GramFactor(normal, 1e-12), 2)), slopes)) : null;
+        return fits ? (fitted, Vectors.Multiply(Vectors.Multiply(Vectors.Transpose(slopes), Covariance(normal)), slopes)) : null;
     }
 }

@@ -18,8 +18,7 @@ internal sealed class SourceFitter
         ModelFunctions working = visibilities.Functions;
         double[][] overChannels = Vectors.Multiply(working.Orthonormal, Array.ConvertAll(working.Pairs, pair => working.OverChannels[pair.P]));
         int[] terms = [.. Enumerable.Range(0, overChannels.Length)];
-        double[][] identity = Array.ConvertAll(terms, row => Array.ConvertAll(terms, column => row == column ? 1.0 : 0));
-        Functions = new ModelFunctions(working.OverTime, overChannels, Array.ConvertAll(terms, term => (term, 0)), identity);
+        Functions = new ModelFunctions(working.OverTime, overChannels, Array.ConvertAll(terms, term => (term, 0)), Vectors.Identity(terms.Length));
         Curves = new CurveFitter(visibilities, overChannels, job);
     }
 

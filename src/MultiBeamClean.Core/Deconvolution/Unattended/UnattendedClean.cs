@@ -68,8 +68,9 @@ internal sealed class UnattendedClean : IDisposable
 
             (CleanState next, double nextMeanSquare) = Refresh(advanced);
 
-            // Merging and pruning may give back a little of the fit, but never as much as the peak held.
-            if (!(nextMeanSquare <= meanSquare + Math.Pow(2 * state.History[^1].PeakJy, 2)))
+            // Merging, and describing a curve more simply or not at all, give back some of the fit, but no more than this.
+            double allowanceJy2 = Math.Pow(2 * state.History[^1].PeakJy, 2) + state.Model.Variables.Sum(part => Math.Pow(2 * part.RmsJy, 2));
+            if (!(nextMeanSquare <= meanSquare + allowanceJy2))
             {
                 (next, nextMeanSquare) = Refresh(state with { Setbacks = state.Setbacks + 1, Iterations = next.Iterations });
                 if (next.Setbacks > MostSetbacks)
@@ -136,8 +137,13 @@ internal sealed class UnattendedClean : IDisposable
     {
         if (reason != StopReason.Diverged && state.Model.Points.Length + state.Model.Variables.Length > 0)
         {
-            SkyModel model = PointPolisher.Polish(Refit(state, 0).Model, equations.Visibilities, fitter.Functions, Beams, NoiseJy, NoiseScale, job);
+            SkyModel model = new PointPolisher(equations.Visibilities, fitter.Functions, Beams).Polish(Refit(state, 0).Model, rules.Noise.SigmasJy, NoiseScale, job);
             state = Refresh(state with { Model = model }).State;
+        }
+
+        if (reason == StopReason.Stalled)
+        {
+            job.Warn("The clean stalled above the noise, so the data hold something that no sky explains. Calibration errors do that, and can look like variable sources.");
         }
 
         return (request with { Choices = [.. request.Choices.Where(choice => !choice.Name.StartsWith("Source", StringComparison.Ordinal)), .. Describe(state.Model)] })
