@@ -1,0 +1,42 @@
+# One of our timed jobs, from a file to FITS, as a user would write it. It ends by printing its figures as JSON.
+param(
+    [Parameter(Mandatory)] [ValidateSet('Dirty', 'Hogbom', 'Spectral', 'Unattended', 'ThirtyTerms')] [string] $Job,
+    [Parameter(Mandatory)] [string] $Path,
+    [Parameter(Mandatory)] [string] $Prefix,
+    [int] $Size = 2048,
+    [string] $Cell = '0.07arcsec',
+    [string] $Weighting = 'Briggs',
+    [string] $Formulation = 'Visibility',
+    [int] $Iterations = 20000,
+    [int] $Threads = 2
+)
+
+$ErrorActionPreference = 'Stop'
+$ProgressPreference = 'SilentlyContinue'
+Import-Module "$PSScriptRoot/../../MultiBeamClean.psd1"
+
+$clock = [Diagnostics.Stopwatch]::StartNew()
+$visibilities = Import-Visibility $Path -ThrottleLimit $Threads
+$imaging = @{ Size = $Size; Cell = $Cell; Weighting = $Weighting; ThrottleLimit = $Threads }
+$cleaning = @{ Gain = 0.1; MajorGain = 0.8; Iterations = $Iterations }
+$result = switch ($Job) {
+    'Dirty' { $visibilities | New-DirtyBeamSet @imaging }
+    'Hogbom' { $visibilities | Invoke-HogbomClean @imaging @cleaning -AutoThreshold 4 }
+    'Spectral' { $visibilities | Invoke-MultiBeamClean @imaging @cleaning -AutoThreshold 4 -Basis (New-BasisSet -Frequency Taylor -FrequencyOrder 2) }
+    'Unattended' { $visibilities | Invoke-MultiBeamClean @imaging }
+    'ThirtyTerms' {
+        $basis = New-BasisSet -Time Cosine -TimeOrder 9 -Frequency Chebyshev -FrequencyOrder 2
+        $visibilities | Invoke-MultiBeamClean @imaging @cleaning -AutoThreshold 0 -Basis $basis -Formulation $Formulation
+    }
+}
+
+if ($Job -eq 'Dirty') {
+    $result.DirtyImage | Export-FitsImage "$Prefix-dirty.fits" -Force
+    $result.MeanBeam | Export-FitsImage "$Prefix-psf.fits" -Force
+}
+else {
+    $result | Export-CleanResult -Prefix $Prefix -Force
+}
+
+$variables = if ($Job -eq 'Unattended') { @($result | Find-VariableSource).Count }
+@{ PeakGB = [Diagnostics.Process]::GetCurrentProcess().PeakWorkingSet64 / 1GB; WorkSeconds = $clock.Elapsed.TotalSeconds; Variables = $variables } | ConvertTo-Json -Compress

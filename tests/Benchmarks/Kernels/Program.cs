@@ -1,0 +1,11 @@
+using BenchmarkDotNet.Configs;
+using BenchmarkDotNet.Engines;
+using BenchmarkDotNet.Running;
+using BenchmarkDotNet.Toolchains.InProcess.Emit;
+using MultiBeamClean.Benchmarks;
+
+// The cases take up to seconds each, so a few runs in this process say all there is to say.
+var runs = BenchmarkDotNet.Jobs.JobExtensions.WithToolchain(new BenchmarkDotNet.Jobs.Job(), InProcessEmitToolchain.Instance);
+runs.Run.RunStrategy = RunStrategy.Monitoring;
+(runs.Run.WarmupCount, runs.Run.IterationCount) = (1, 3);
+BenchmarkSwitcher.FromAssembly(typeof(GridderBenchmarks).Assembly).Run(args, DefaultConfig.Instance.AddJob(runs).WithOptions(ConfigOptions.DisableLogFile));
