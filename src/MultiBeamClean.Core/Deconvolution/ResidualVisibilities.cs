@@ -76,8 +76,8 @@ internal sealed class ResidualVisibilities(ImagedVisibilities data, GramFactor f
         (double samples, double rows) = (data.Set.SampleCount + data.Set.FlaggedCount, data.Set.RowCount);
         double tableBytes = (double)componentCount * Functions.OverChannels.Length * sizeof(float) * (Functions.OverTime.Length > 1 ? data.Set.IntegrationCount : 1);
         double direct = componentCount * ((2.2 * samples) + (25 * rows));
-        double grids = Functions.Pairs.Length * Gridder.PlaneCount;
-        double gridded = (samples * (60 + (8 * Math.Min(grids, 16.0 * Functions.Pairs.Length)))) + (grids * 12 * data.Geometry.PixelCount * data.Set.Processes.Size);
+        double grids = Functions.Pairs.Length * Gridder.Planes.Count;
+        double gridded = (samples * (60 + (12 * Math.Clamp(Gridder.Planes.Count, 2, 16) * Functions.Pairs.Length))) + (grids * 12 * data.Geometry.PixelCount * data.Set.Processes.Size);
         return direct <= gridded && tableBytes < memory.GridBytes / 4;
     }
 }

@@ -25,6 +25,9 @@ internal sealed class ChunkStore(VisibilitySet set)
         }
     }
 
+    /// <summary>Makes the next pass read the data again.</summary>
+    public void Forget() => resident = null;
+
     private static long BytesOf(long rows, long samples) => (rows * SampleChunk.BytesPerRow) + (samples * SampleChunk.BytesPerSample);
 
     private void VisitResident(Job job, Action<SampleChunk> visit)

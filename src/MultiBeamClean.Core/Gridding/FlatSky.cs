@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace MultiBeamClean.Gridding;
 
 /// <summary>No w-term: for cross-beams, which must be the same everywhere in the image.</summary>
-internal sealed unsafe class FlatSky : WPlanes
+internal unsafe class FlatSky : WPlanes
 {
     public override int Count => 1;
 

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
 namespace MultiBeamClean.Gridding;
@@ -18,7 +19,9 @@ internal sealed unsafe class Gridder : IDisposable
     private readonly int planesPerBatch, termsPerBatch;
     private readonly float[] correctionsX, correctionsY;
     private readonly double[] lSquared, mSquared;
-    private bool gridsAreZero = true;
+
+    // How many of the first grids may hold something. Transforming a grid to an image leaves it zeroed.
+    private int usedGridCount;
 
     /// <param name="maxWWavelengths">Null ignores the w-term.</param>
     public Gridder(GridLayout layout, double? maxWWavelengths, double accuracy, long budgetBytes)
@@ -31,9 +34,7 @@ internal sealed unsafe class Gridder : IDisposable
         mSquared = Array.ConvertAll(ys, y => Math.Pow(geometry.MOf(y), 2));
         correctionsX = Array.ConvertAll(xs, x => (float)layout.Kernel.Correction((x - geometry.CentreX) / layout.Plane.LengthU));
         correctionsY = Array.ConvertAll(ys, y => (float)layout.Kernel.Correction((y - geometry.CentreY) / layout.Plane.LengthV));
-        planes = maxWWavelengths is double maxW
-            ? WPlanes.Plan(maxW, -SkyDirection.NMinusOne(geometry.LOf(0), geometry.MOf(0)), accuracy)
-            : new FlatSky();
+        planes = maxWWavelengths is double maxW ? WPlanes.Plan(layout, maxW, accuracy) : new FlatSky();
         long gridCount = Math.Clamp((budgetBytes - HalfPlaneFft.ScratchBytes(layout.Plane, geometry.Width)) / (layout.Plane.FloatCount * sizeof(float)), 1, MostGrids);
         planesPerBatch = (int)Math.Min(Math.Min(planes.Count, WPlanes.MostAtOnce), gridCount);
         termsPerBatch = (int)(gridCount / planesPerBatch);
@@ -43,7 +44,7 @@ internal sealed unsafe class Gridder : IDisposable
 
     public GridLayout Layout { get; }
 
-    public int PlaneCount => planes.Count;
+    public WPlanes Planes => planes;
 
     /// <summary>Adds scale × Σ W f Re[V exp(−2πi (ul + vm + w(n − 1)))] to the image of each term f.</summary>
     /// <param name="values">Null stands for V = 1.</param>
@@ -51,12 +52,8 @@ internal sealed unsafe class Gridder : IDisposable
     {
         foreach ((GridBatch batch, int firstTerm) in Batches(chunk, order, terms, "Gridding", job))
         {
-            if (!gridsAreZero)
-            {
-                job.For(planesPerBatch * termsPerBatch, grid => System.Runtime.InteropServices.NativeMemory.Clear(GridAt(grid), (nuint)Layout.Plane.FloatCount * sizeof(float)));
-            }
-
-            gridsAreZero = false;
+            job.For(usedGridCount, grid => NativeMemory.Clear(GridAt(grid), (nuint)Layout.Plane.FloatCount * sizeof(float)));
+            usedGridCount = batch.Terms.Count * batch.PlaneCount;
             foreach (int[] tiles in order.Colours)
             {
                 job.For(tiles.Length, () => new TileWorker(batch), (index, worker) => worker.Spread(tiles[index], values, job.Cancellation));
@@ -67,7 +64,7 @@ internal sealed unsafe class Gridder : IDisposable
                 fft.AddToImage(GridAt(grid), images[firstTerm + (grid / batch.PlaneCount)], ScreenOf(batch.FirstPlane + (grid % batch.PlaneCount), (float)scale), job);
             }
 
-            gridsAreZero = true;
+            usedGridCount = 0;
         }
     }
 
@@ -78,7 +75,7 @@ internal sealed unsafe class Gridder : IDisposable
         int[] tiles = [.. order.Colours.SelectMany(colour => colour).OrderByDescending(tile => order.TileStarts[tile + 1] - order.TileStarts[tile])];
         foreach ((GridBatch batch, int firstTerm) in Batches(chunk, order, terms, "Predicting", job))
         {
-            gridsAreZero = false;
+            usedGridCount = Math.Max(usedGridCount, batch.Terms.Count * batch.PlaneCount);
             for (int term = 0; term < batch.Terms.Count; term++)
             {
                 float[] model = modelOf(firstTerm + term);

@@ -13,7 +13,9 @@ internal sealed class GriddingKernel
     /// <summary>The first tap lies this many cells before the cell that holds the sample.</summary>
     public const int TapsBefore = (Support / 2) - 1;
 
-    private const int FitNodeCount = 24;
+    public const int ChirpOrders = 6;
+
+    private const int FitNodeCount = 16;
 
     private static readonly ConcurrentDictionary<double, GriddingKernel> Kernels = new();
 
@@ -28,14 +30,23 @@ internal sealed class GriddingKernel
         double Overlap(double[] weights, double distance) => Vectors.Dot(weights, Array.ConvertAll(nodes, node => double.CosPi(2 * distance * node)));
         int[] taps = [.. Enumerable.Range(0, Support)];
         var normal = new GramFactor(Array.ConvertAll(taps, row => Array.ConvertAll(taps, column => Overlap(squares, row - column))), 0);
-        Taps = new LaneTable(64, fraction => normal.Solve(Array.ConvertAll(taps, tap => Overlap(corrections, tap - TapsBefore - fraction))));
+
+        // Each tap is a weighted sum of the target's values at the nodes, with weights that all the targets share.
+        Dictionary<double, double[][]> known = [];
+        double[][] Responses(double fraction) => known.TryGetValue(fraction, out double[][]? responses) ? responses : known[fraction] =
+            [.. nodes.Select((node, at) => normal.Solve(Array.ConvertAll(taps, tap => corrections[at] * double.CosPi(2 * (tap - TapsBefore - fraction) * node))))];
+        ChirpTaps = [.. Enumerable.Range(0, ChirpOrders).Select(order => Array.ConvertAll(nodes, node => Math.Pow(2 * padding * node, 2 * order)))
+            .Select((target, order) => new LaneTable(order == 0 ? 64 : 32, fraction => Vectors.MultiplyTransposed(Responses(fraction), target)))];
     }
 
     /// <summary>The least ratio of grid size to image size.</summary>
     public double Padding { get; }
 
     /// <summary>By the sample's position within its cell.</summary>
-    public LaneTable Taps { get; }
+    public LaneTable Taps => ChirpTaps[0];
+
+    /// <summary>Taps whose image is y^k, with y rising as the square of the offset to 1 at the image's edge.</summary>
+    public LaneTable[] ChirpTaps { get; }
 
     /// <summary>The kernel with the least padding whose relative RMS error is within <paramref name="accuracy"/>.</summary>
     public static GriddingKernel For(double accuracy) =>

@@ -14,7 +14,7 @@ internal sealed unsafe class Handful : IDisposable
     public const int WeightStride = 2 * WPlanes.MostAtOnce;
 
     private readonly GridBatch batch;
-    private readonly NativeBuffer<Floats> memory = new(Capacity * 16);
+    private readonly NativeBuffer<Floats> memory = new(Capacity * 18);
     private readonly double* coordinates;
     private readonly float* fractions;
     private readonly int* times, channels;
@@ -23,8 +23,8 @@ internal sealed unsafe class Handful : IDisposable
     {
         this.batch = batch;
         TapsU = memory.Pointer;
-        TapsV = TapsU + Capacity;
-        TermFactors = (float*)(TapsV + Capacity);
+        TapsV = TapsU + (2 * Capacity);
+        TermFactors = (float*)(TapsV + (2 * Capacity));
         PlaneWeights = TermFactors + (Capacity * TermTable.MostTerms);
         coordinates = (double*)(PlaneWeights + (Capacity * WeightStride));
         fractions = (float*)(coordinates + (3 * Capacity));
@@ -37,6 +37,14 @@ internal sealed unsafe class Handful : IDisposable
 
     public int Count { get; private set; }
 
+    /// <summary>
+    /// Whether the taps are complex, with each sample's real and imaginary ones in turn. Such a sample is spread as
+    /// two with real taps along u, and <see cref="RunEnds"/> counts those.
+    /// </summary>
+    public bool IsChirped { get; private set; }
+
+    public int SlotCount => IsChirped ? 2 * Count : Count;
+
     /// <summary>The planes of the batch in which these samples have weight.</summary>
     public int FirstPlane { get; private set; }
 
@@ -45,7 +53,7 @@ internal sealed unsafe class Handful : IDisposable
     /// <summary>Places in the chunk.</summary>
     public int* Samples { get; }
 
-    /// <summary>Of each sample's first tap, within a grid.</summary>
+    /// <summary>Of each run's first tap, within a grid.</summary>
     public int* CellOffsets { get; }
 
     /// <summary>Where each run of samples in one cell ends.</summary>
@@ -65,18 +73,16 @@ internal sealed unsafe class Handful : IDisposable
     public int Take(int next, int end, ComplexFloat* data, float* weights)
     {
         next = Collect(next, end, data, weights);
-        (FirstPlane, EndPlane) = (0, 0);
+        (FirstPlane, EndPlane, IsChirped) = (0, 0, false);
         if (Count > 0)
         {
             (double leastW, double greatestW) = Locate();
-            LaneTable taps = batch.Order.Layout.Kernel.Taps;
-            taps.Evaluate(fractions, Count, TapsU, 1);
-            taps.Evaluate(fractions + Capacity, Count, TapsV, 1);
+            FillTaps(greatestW);
             FindRunsAndFactors();
             (int first, int last) = batch.Planes.PlanesOf(leastW, greatestW);
             FirstPlane = Math.Clamp(first - batch.FirstPlane, 0, batch.PlaneCount);
             EndPlane = Math.Clamp(last - batch.FirstPlane, FirstPlane, batch.PlaneCount);
-            batch.Planes.FillWeights(coordinates + (2 * Capacity), Count, batch.FirstPlane, batch.PlaneCount, PlaneWeights);
+            batch.Planes.FillWeights(coordinates + (2 * Capacity), IsChirped ? 0 : Count, batch.FirstPlane, batch.PlaneCount, PlaneWeights);
         }
 
         return next;
@@ -147,6 +153,22 @@ internal sealed unsafe class Handful : IDisposable
         return (double.MinNative(least[0], least[1]), double.MaxNative(greatest[0], greatest[1]));
     }
 
+    [MethodImpl(Hot)]
+    private void FillTaps(double greatestW)
+    {
+        if (batch.Planes is WChirp chirp && chirp.OrdersFor(greatestW) is > 1 and int orderCount)
+        {
+            IsChirped = true;
+            chirp.FillTaps(alongU: true, orderCount, fractions, coordinates + (2 * Capacity), Count, TapsU);
+            chirp.FillTaps(alongU: false, orderCount, fractions + Capacity, coordinates + (2 * Capacity), Count, TapsV);
+            return;
+        }
+
+        LaneTable taps = batch.Order.Layout.Kernel.Taps;
+        taps.Evaluate(fractions, Count, TapsU, 1);
+        taps.Evaluate(fractions + Capacity, Count, TapsV, 1);
+    }
+
     [MethodImpl(Inline)]
     private static Vector256<int> Split(double* cells, float* fractions)
     {
@@ -160,14 +182,18 @@ internal sealed unsafe class Handful : IDisposable
     private void FindRunsAndFactors()
     {
         (nint count, nint stride) = (Count, batch.Terms.Stride);
-        int* runEnd = RunEnds, offsets = CellOffsets;
+        int* runEnds = RunEnds, offsets = CellOffsets;
+        (int slots, int previous) = (IsChirped ? 2 : 1, offsets[0]);
+        nint run = 0;
         for (int sample = 1; sample < count; sample++)
         {
-            *runEnd = sample;
-            runEnd += offsets[sample] != offsets[sample - 1] ? 1 : 0;
+            int offset = offsets[sample];
+            runEnds[run] = sample * slots;
+            run += offset != previous ? 1 : 0;
+            offsets[run] = previous = offset;
         }
 
-        *runEnd = Count;
+        runEnds[run] = SlotCount;
         fixed (float* byTime = batch.Terms.ByTime, byChannel = batch.Terms.ByChannel)
         {
             for (nint term = 0; term < stride; term += Lanes)

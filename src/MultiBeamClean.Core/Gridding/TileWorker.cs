@@ -14,7 +14,7 @@ internal sealed unsafe class TileWorker : IDisposable
 
     private readonly GridBatch batch;
     private readonly Handful handful;
-    private readonly NativeBuffer<Floats> memory = new(Capacity * (1 + (2 * WPlanes.MostAtOnce)));
+    private readonly NativeBuffer<Floats> memory = new(Capacity * (2 + (2 * WPlanes.MostAtOnce)));
     private readonly Floats* termTaps;
     private readonly ComplexLanes* planeLanes;
     private readonly nint pitch, imaginaryOffset;
@@ -24,7 +24,7 @@ internal sealed unsafe class TileWorker : IDisposable
         (this.batch, handful) = (batch, new Handful(batch));
         (pitch, imaginaryOffset) = (batch.Order.Layout.Plane.Pitch, (nint)batch.Order.Layout.Plane.ImaginaryOffset);
         termTaps = memory.Pointer;
-        planeLanes = (ComplexLanes*)(termTaps + Capacity);
+        planeLanes = (ComplexLanes*)(termTaps + (2 * Capacity));
     }
 
     /// <param name="values">Null grids the weights alone, which gives beams.</param>
@@ -37,7 +37,15 @@ internal sealed unsafe class TileWorker : IDisposable
             for (int next = batch.Order.TileStarts[tile], end = batch.Order.TileStarts[tile + 1]; next < end && !cancellation.IsCancellationRequested;)
             {
                 next = handful.Take(next, end, data, weights);
-                WeighPlanes(data, weights);
+                if (handful.IsChirped)
+                {
+                    WeighChirped(data, weights);
+                }
+                else
+                {
+                    WeighPlanes(data, weights);
+                }
+
                 for (int term = 0; term < batch.Terms.Count; term++)
                 {
                     ScaleTaps(term);
@@ -59,7 +67,7 @@ internal sealed unsafe class TileWorker : IDisposable
             for (int next = batch.Order.TileStarts[tile], end = batch.Order.TileStarts[tile + 1]; next < end && !cancellation.IsCancellationRequested;)
             {
                 next = handful.Take(next, end, data, null);
-                new Span<ComplexLanes>(planeLanes + (handful.FirstPlane * Capacity), (handful.EndPlane - handful.FirstPlane) * Capacity).Clear();
+                new Span<ComplexLanes>(planeLanes + (handful.FirstPlane * Capacity), handful.IsChirped ? 2 * Capacity : (handful.EndPlane - handful.FirstPlane) * Capacity).Clear();
                 for (int term = 0; term < batch.Terms.Count; term++)
                 {
                     ScaleTaps(term);
@@ -69,7 +77,14 @@ internal sealed unsafe class TileWorker : IDisposable
                     }
                 }
 
-                SubtractPlanes(data);
+                if (handful.IsChirped)
+                {
+                    SubtractChirped(data);
+                }
+                else
+                {
+                    SubtractPlanes(data);
+                }
             }
         }
     }
@@ -124,13 +139,44 @@ internal sealed unsafe class TileWorker : IDisposable
     }
 
     [MethodImpl(Hot)]
+    private void WeighChirped(ComplexFloat* data, float* weights)
+    {
+        ComplexLanes* taps = (ComplexLanes*)handful.TapsV, target = planeLanes;
+        for (int* sample = handful.Samples, end = sample + handful.Count; sample < end; sample++, taps++, target += 2)
+        {
+            Floats weight = Splat(weights[*sample]);
+            Floats real = data == null ? weight : weight * Splat(data[*sample].Real), imaginary = data == null ? Floats.Zero : weight * Splat(data[*sample].Imaginary);
+            (real, imaginary) = (Fma(-imaginary, taps->Imaginary, real * taps->Real), Fma(real, taps->Imaginary, imaginary * taps->Real));
+
+            // The second slot goes with the imaginary taps along u, and so is the first times i.
+            (target[0].Real, target[0].Imaginary, target[1].Real, target[1].Imaginary) = (real, imaginary, -imaginary, real);
+        }
+    }
+
+    [MethodImpl(Hot)]
+    private void SubtractChirped(ComplexFloat* data)
+    {
+        ComplexLanes* taps = (ComplexLanes*)handful.TapsV, source = planeLanes;
+        for (int* sample = handful.Samples, end = sample + handful.Count; sample < end; sample++, taps++, source += 2)
+        {
+            Floats real = source[0].Real + source[1].Imaginary, imaginary = source[0].Imaginary - source[1].Real;
+            data[*sample].Real -= Vector256.Sum(Fma(imaginary, taps->Imaginary, real * taps->Real));
+            data[*sample].Imaginary -= Vector256.Sum(Fma(-real, taps->Imaginary, imaginary * taps->Real));
+        }
+    }
+
+    [MethodImpl(Hot)]
     private void ScaleTaps(int term)
     {
-        nint stride = batch.Terms.Stride;
+        (nint stride, bool paired) = (batch.Terms.Stride, handful.IsChirped);
         float* factor = handful.TermFactors + term;
-        for (Floats* source = handful.TapsU, target = termTaps, end = source + handful.Count; source < end; factor += stride)
+        for (Floats* source = handful.TapsU, target = termTaps, end = source + handful.SlotCount; source < end; factor += stride)
         {
             *target++ = *source++ * Splat(*factor);
+            if (paired)
+            {
+                *target++ = *source++ * Splat(*factor);
+            }
         }
     }
 
@@ -139,10 +185,10 @@ internal sealed unsafe class TileWorker : IDisposable
     private void SpreadRuns(float* grid, ComplexLanes* lanes)
     {
         (nint pitch, nint imaginary) = (this.pitch, imaginaryOffset);
-        int* runEnd = handful.RunEnds;
-        for (nint start = 0, total = handful.Count; start < total; start = *runEnd++)
+        int* runEnd = handful.RunEnds, cellOffset = handful.CellOffsets;
+        for (nint start = 0, total = handful.SlotCount; start < total; start = *runEnd++)
         {
-            float* cell = grid + handful.CellOffsets[start];
+            float* cell = grid + *cellOffset++;
             for (nint row = 0; row < GriddingKernel.Support; row += 4)
             {
                 Floats r0 = default, r1 = default, r2 = default, r3 = default, i0 = default, i1 = default, i2 = default, i3 = default;
@@ -183,10 +229,10 @@ internal sealed unsafe class TileWorker : IDisposable
     private void GatherRuns(float* grid, ComplexLanes* lanes)
     {
         (nint pitch, nint imaginary) = (this.pitch, imaginaryOffset);
-        int* runEnd = handful.RunEnds;
-        for (nint start = 0, total = handful.Count; start < total; start = *runEnd++)
+        int* runEnd = handful.RunEnds, cellOffset = handful.CellOffsets;
+        for (nint start = 0, total = handful.SlotCount; start < total; start = *runEnd++)
         {
-            float* cell = grid + handful.CellOffsets[start];
+            float* cell = grid + *cellOffset++;
             for (nint row = 0; row < GriddingKernel.Support; row += 4, cell += 4 * pitch)
             {
                 Floats r0 = At(cell), r1 = At(cell + pitch), r2 = At(cell + (2 * pitch)), r3 = At(cell + (3 * pitch));

@@ -13,12 +13,14 @@ internal abstract unsafe class WPlanes
 
     public abstract int Count { get; }
 
-    /// <param name="depth">1 − n at the image's corner.</param>
-    public static WPlanes Plan(double maxWWavelengths, double depth, double accuracy)
+    /// <summary>The cheapest way that is accurate enough.</summary>
+    public static WPlanes Plan(GridLayout layout, double maxWWavelengths, double accuracy)
     {
-        WPlanes planes = WSeries.TermsNeeded(Math.PI * maxWWavelengths * depth, accuracy) <= Simd.Lanes
+        // The depth of the field is 1 − n at the image's corner.
+        double depth = -SkyDirection.NMinusOne(layout.Geometry.LOf(0), layout.Geometry.MOf(0));
+        WPlanes planes = WChirp.TryPlan(layout, maxWWavelengths, depth, accuracy) ?? (WSeries.TermsNeeded(Math.PI * maxWWavelengths * depth, accuracy) <= Simd.Lanes
             ? new WSeries(maxWWavelengths, depth, accuracy)
-            : new WStack(maxWWavelengths, depth, accuracy);
+            : (WPlanes)new WStack(maxWWavelengths, depth, accuracy));
         return planes.Count is > 0 and <= MostPlanes ? planes : throw new MultiBeamCleanException(
             "FieldTooWide",
             Invariant($"With w up to {maxWWavelengths:G3} wavelengths, this field needs over {MostPlanes:N0} w-planes. Use a smaller -Size or -Cell, or check the file's w coordinates."));

@@ -71,9 +71,7 @@ internal sealed class WeightDensity
     {
         int partCount = job.ThreadCount + (chunk.SampleCount >> 22);
         float[] imagingWeights = chunk.ImagingWeights;
-
-        // The natural weights are scaled in place, so this step may not be left half done.
-        (job with { Cancellation = default }).For(partCount, part => Weigh(chunk, chunk.Part(part, partCount), imagingWeights));
+        job.For(partCount, part => Weigh(chunk, chunk.Part(part, partCount), imagingWeights));
     }
 
     [MethodImpl(Simd.Hot)]

@@ -37,8 +37,17 @@ internal sealed class WeightedSamples
     {
         if (!chunk.IsWeighted)
         {
-            density.Weigh(chunk, job);
-            chunk.IsWeighted = true;
+            try
+            {
+                density.Weigh(chunk, job);
+                chunk.IsWeighted = true;
+            }
+            catch (OperationCanceledException)
+            {
+                // The natural weights are scaled in place, and now only some of them are.
+                store.Forget();
+                throw;
+            }
         }
 
         visit(chunk);

@@ -8,7 +8,7 @@ namespace MultiBeamClean.Numerics;
 /// <summary>Eight smooth functions on [0, 1] as piecewise parabolas: three loads and two multiplications give all eight.</summary>
 internal readonly unsafe struct LaneTable
 {
-    public const int MostAtOnce = 128;
+    public const int MostAtOnce = 64;
 
     private readonly Floats[] coefficients;
     private readonly float intervalCount;
@@ -45,22 +45,45 @@ internal readonly unsafe struct LaneTable
     {
         float* fractions = stackalloc float[MostAtOnce];
         int* offsets = stackalloc int[MostAtOnce];
+        Split(arguments, count, fractions, offsets);
+        fixed (Floats* table = coefficients)
+        {
+            for (nint at = 0; at < count; at++, results += stride)
+            {
+                *results = Parabola((Floats*)((byte*)table + offsets[at]), fractions[at]);
+            }
+        }
+    }
+
+    /// <summary>The same, with each result times a factor, and added to what is there if so asked.</summary>
+    [MethodImpl(Hot)]
+    [SkipLocalsInit]
+    public void Evaluate(float* arguments, float* factors, bool add, int count, Floats* results, nint stride)
+    {
+        float* fractions = stackalloc float[MostAtOnce];
+        int* offsets = stackalloc int[MostAtOnce];
+        Split(arguments, count, fractions, offsets);
+        fixed (Floats* table = coefficients)
+        {
+            for (nint at = 0; at < count; at++, results += stride)
+            {
+                *results = Fma(Parabola((Floats*)((byte*)table + offsets[at]), fractions[at]), Splat(factors[at]), add ? *results : Floats.Zero);
+            }
+        }
+    }
+
+    [MethodImpl(Inline)]
+    private static Floats Parabola(Floats* terms, float fraction) => Fma(Fma(terms[2], Splat(fraction), terms[1]), Splat(fraction), terms[0]);
+
+    [MethodImpl(Inline)]
+    private void Split(float* arguments, int count, float* fractions, int* offsets)
+    {
         for (int at = 0; at < count; at += Lanes)
         {
             Floats scaled = At(arguments + at) * intervalCount;
             Vector256<int> interval = Vector256.ConvertToInt32Native(scaled);
             At(fractions + at) = scaled - Vector256.ConvertToSingle(interval);
             (interval * (3 * sizeof(Floats))).Store(offsets + at);
-        }
-
-        fixed (Floats* table = coefficients)
-        {
-            for (nint at = 0; at < count; at++, results += stride)
-            {
-                var parabola = (Floats*)((byte*)table + offsets[at]);
-                Floats fraction = Splat(fractions[at]);
-                *results = Fma(Fma(parabola[2], fraction, parabola[1]), fraction, parabola[0]);
-            }
         }
     }
 

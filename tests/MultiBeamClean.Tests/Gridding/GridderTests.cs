@@ -51,6 +51,13 @@ public class GridderTests
     }
 
     [Fact]
+    public void The_cases_take_every_way_of_correcting_the_w_term()
+    {
+        var ways = Seeds.Select(seed => new Case(seed.Data)).Select(test => WPlanes.Plan(test.Samples.Layout, test.Samples.Extent.MaxW, test.Accuracy)).CountBy(planes => planes.GetType()).ToList();
+        Assert.Equal(3, ways.Count(way => way.Value >= 5));
+    }
+
+    [Fact]
     public void The_bits_do_not_depend_on_the_number_of_threads()
     {
         var test = new Case(5);

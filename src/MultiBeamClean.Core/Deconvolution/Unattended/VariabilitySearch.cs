@@ -8,8 +8,8 @@ internal sealed class VariabilitySearch : IDisposable
 {
     public const int TermCount = 10;
 
-    // The search only has to find peaks, so its w-term is kept to a plane or two.
-    private const double Accuracy = 0.02;
+    // The search only has to find peaks, so a tenth of a radian of w-term can go uncorrected.
+    private const double Accuracy = 0.1;
 
     private readonly ImagedVisibilities data;
     private readonly MemoryPlan memory;
