@@ -34,9 +34,9 @@ if ($Size) { $imaging.Size = $Size }
 if ($Cell) { $imaging.Cell = $Cell }
 
 $data = Import-Visibility -LiteralPath $Path @import
-$data | Out-Host
+$data | Out-String | Write-Host
 $result = $data | Invoke-MultiBeamClean @imaging
-$result | Out-Host
+$result | Out-String | Write-Host
 
 $prefix = Join-Path $OutputFolder (Get-Item -LiteralPath $Path).BaseName
 $result | Export-CleanResult -Prefix $prefix -Force

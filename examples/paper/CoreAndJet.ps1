@@ -38,7 +38,7 @@ $rows = Measure-EmptySky $images $scenario.sources | Select-Object *,
 Write-Table 'Core and jet: 5000 iterations at gain 0.01' $rows
 
 $results | Export-SkyPlot "$OutputFolder/images.png" -Radius 0.4arcsec -Stretch Linear -Minimum -5mJy -Maximum 5mJy -Force
-[ordered]@{ Measured = $measured; Refined = $results['Two beams'] | Get-LightCurve } |
+[ordered]@{ Measured = $measured; Refined = $results['Two beams'] | Get-LightCurve | Select-Object Mjd, Flux } |
     Export-SkyPlot "$OutputFolder/light-curve.png" -Title 'The light curve of the core' -Force
 if ($PassThru) {
     $rows

@@ -45,7 +45,14 @@ $rows = foreach ($formulation in 'Image', 'Visibility') {
 }
 Write-Table "RMS error of each day's light curve, as a percentage of its peak" $rows
 
-$curves | Export-SkyPlot "$OutputFolder/light-curves.png" -Title 'Two days on the same uv tracks' -Minimum -1 -Maximum 3 -Force
+# The Image formulation knows only the mean of the two days, so that is what is drawn of it.
+$unfolded = $curves.Image
+$curves.Remove('Image')
+$curves['Image, folded'] = foreach ($at in 0..($unfolded.Count - 1)) {
+    @{ Mjd = $unfolded[$at].Mjd; Flux = ($unfolded[$at].Flux + $unfolded[$at - $perDay].Flux) / 2 }
+}
+
+$curves | Export-SkyPlot "$OutputFolder/light-curves.png" -Title 'Two days on the same uv tracks' -Force
 if ($PassThru) {
     $rows
 }

@@ -42,6 +42,12 @@ Describe 'A clean' {
         "$warnings" | Should -BeLike '*time Cosine 1*'
     }
 
+    It 'gives the curve of a source that is piped in' {
+        $curve = $result | Find-VariableSource | Select-Object -First 1 | Get-LightCurve $result
+        $curve | Should -HaveCount $data.IntegrationCount
+        [double]::Hypot($curve[0].Flux - 1.5, $curve[-1].Flux - 0.5) | Should -BeLessThan 0.005
+    }
+
     It 'leaves a steady sky once its variable part is removed' {
         $steady = $result | Remove-CleanModel -Part Variable | Invoke-HogbomClean @grid -Iterations 300
         $steady.NoiseJy | Should -BeLessThan (($beams | Invoke-HogbomClean -Iterations 300).NoiseJy / 100)
@@ -103,6 +109,10 @@ Describe 'A bad parameter' {
         @{ Command = { $beams | Invoke-MultiBeamClean -Gain 2 }; Message = '*Gain*' }
         @{ Command = { $beams | Invoke-MultiBeamClean -Mask 1, 2, 3 }; Message = '*two corners*' }
         @{ Command = { $beams | Invoke-MultiBeamClean -Mask 500, 500, 600, 600 }; Message = '*allows no pixel*' }
+        @{ Command = { New-BasisSet -Time 2 }; Message = '*-TimeOrder*' }
+        @{ Command = { New-BasisSet -Frequency 2 }; Message = '*-FrequencyOrder*' }
+        @{ Command = { $data | New-DirtyBeamSet -Weighting 0 }; Message = '*-Robust*' }
+        @{ Command = { $result | Get-SkyImage 1 }; Message = '*-Term*' }
         @{ Command = { New-BasisSet -TimeOrder 200 -FrequencyOrder 9 }; Message = '*Lower the orders*' }
         @{ Command = { $result | Get-LightCurve -East 5arcsec }; Message = '*outside the image*' }
         @{ Command = { $result | Get-LightCurve -Frequency 1GHz }; Message = '*outside the observed band*' }

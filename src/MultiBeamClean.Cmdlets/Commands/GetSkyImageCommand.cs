@@ -15,6 +15,7 @@ public sealed class GetSkyImageCommand : JobCmdlet
     public CleanResult InputObject { get; set; } = null!;
 
     [Parameter(Position = 0, ParameterSetName = nameof(Kind))]
+    [ByName(typeof(ImageKind), "For the image of a term, use -Term.")]
     public ImageKind[] Kind { get; set; } = [ImageKind.Restored];
 
     [Parameter(Mandatory = true, ParameterSetName = nameof(Term))]

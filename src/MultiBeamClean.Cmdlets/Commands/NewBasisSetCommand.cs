@@ -13,6 +13,7 @@ public sealed class NewBasisSetCommand : JobCmdlet
     private readonly List<object> curves = [];
 
     [Parameter]
+    [ByName(typeof(TimeFamily), "Give the order with -TimeOrder.")]
     public TimeFamily? Time { get; set; }
 
     [Parameter]
@@ -20,6 +21,7 @@ public sealed class NewBasisSetCommand : JobCmdlet
     public int? TimeOrder { get; set; }
 
     [Parameter]
+    [ByName(typeof(FrequencyFamily), "Give the order with -FrequencyOrder.")]
     public FrequencyFamily? Frequency { get; set; }
 
     [Parameter]

@@ -21,6 +21,7 @@ public abstract class ImagingCmdlet : ComputeCmdlet
     public Angle? Cell { get; set; }
 
     [Parameter]
+    [ByName(typeof(Weighting), "Give the Briggs parameter with -Robust.")]
     public Weighting? Weighting { get; set; }
 
     [Parameter]

@@ -14,11 +14,11 @@ public abstract class PositionCmdlet : ComputeCmdlet
     [OneOf(typeof(CleanResult), typeof(VisibilitySet))]
     public object InputObject { get; set; } = null!;
 
-    [Parameter]
+    [Parameter(ValueFromPipelineByPropertyName = true)]
     [Quantity(typeof(Angle))]
     public Angle East { get; set; }
 
-    [Parameter]
+    [Parameter(ValueFromPipelineByPropertyName = true)]
     [Quantity(typeof(Angle))]
     public Angle North { get; set; }
 
