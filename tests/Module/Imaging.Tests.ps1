@@ -109,6 +109,8 @@ Describe 'A bad parameter' {
         @{ Command = { $beams | Invoke-MultiBeamClean -Gain 2 }; Message = '*Gain*' }
         @{ Command = { $beams | Invoke-MultiBeamClean -Mask 1, 2, 3 }; Message = '*two corners*' }
         @{ Command = { $beams | Invoke-MultiBeamClean -Mask 500, 500, 600, 600 }; Message = '*allows no pixel*' }
+        @{ Command = { $beams | Export-CleanResult -Prefix early }; Message = '*Invoke-MultiBeamClean first*' }
+        @{ Command = { $data | Invoke-Orthogonalize }; Message = '*New-DirtyBeamSet first*' }
         @{ Command = { New-BasisSet -Time 2 }; Message = '*-TimeOrder*' }
         @{ Command = { New-BasisSet -Frequency 2 }; Message = '*-FrequencyOrder*' }
         @{ Command = { $data | New-DirtyBeamSet -Weighting 0 }; Message = '*-Robust*' }

@@ -10,6 +10,7 @@ namespace MultiBeamClean.Cmdlets;
 public sealed class ExportCleanResultCommand : ImageSetCmdlet
 {
     [Parameter(Mandatory = true, ValueFromPipeline = true)]
+    [OneOf(typeof(CleanResult))]
     public CleanResult InputObject { get; set; } = null!;
 
     [Parameter]

@@ -9,6 +9,7 @@ namespace MultiBeamClean.Cmdlets;
 public sealed class ExportDirtyBeamSetCommand : ImageSetCmdlet
 {
     [Parameter(Mandatory = true, ValueFromPipeline = true)]
+    [OneOf(typeof(BeamSet))]
     public BeamSet InputObject { get; set; } = null!;
 
     private protected override void Process()

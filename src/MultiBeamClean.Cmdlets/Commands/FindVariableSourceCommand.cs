@@ -9,6 +9,7 @@ namespace MultiBeamClean.Cmdlets;
 public sealed class FindVariableSourceCommand : JobCmdlet
 {
     [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true)]
+    [OneOf(typeof(CleanResult))]
     public CleanResult InputObject { get; set; } = null!;
 
     [Parameter]

@@ -9,6 +9,7 @@ namespace MultiBeamClean.Cmdlets;
 public sealed class GetCleanComponentCommand : JobCmdlet
 {
     [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true)]
+    [OneOf(typeof(CleanResult))]
     public CleanResult InputObject { get; set; } = null!;
 
     private protected override void Process() => WriteObject(CleanComponent.AllOf(InputObject.Record), enumerateCollection: true);

@@ -12,6 +12,7 @@ public sealed class GetSkyImageCommand : JobCmdlet
     private const string Moment = "Moment";
 
     [Parameter(Mandatory = true, ValueFromPipeline = true)]
+    [OneOf(typeof(CleanResult))]
     public CleanResult InputObject { get; set; } = null!;
 
     [Parameter(Position = 0, ParameterSetName = nameof(Kind))]

@@ -8,6 +8,7 @@ namespace MultiBeamClean.Cmdlets;
 public sealed class InvokeOrthogonalizeCommand : ComputeCmdlet
 {
     [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true)]
+    [OneOf(typeof(BeamSet))]
     public BeamSet InputObject { get; set; } = null!;
 
     private protected override void Process() => WriteObject(Run(InputObject.Orthogonalize));

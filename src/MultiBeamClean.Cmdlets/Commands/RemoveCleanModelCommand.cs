@@ -13,6 +13,7 @@ public sealed class RemoveCleanModelCommand : ComputeCmdlet
     private const double DefaultRadiusWidths = 2;
 
     [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true)]
+    [OneOf(typeof(CleanResult))]
     public CleanResult InputObject { get; set; } = null!;
 
     [Parameter]
