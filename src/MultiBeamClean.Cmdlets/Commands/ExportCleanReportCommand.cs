@@ -1,7 +1,6 @@
 using System.Management.Automation;
 using System.Text;
 using MultiBeamClean.Deconvolution;
-using MultiBeamClean.Formats;
 using MultiBeamClean.Jobs;
 using MultiBeamClean.Plots;
 
@@ -40,7 +39,7 @@ public sealed class ExportCleanReportCommand : ComputeCmdlet
             throw new MultiBeamCleanException("OutputExists", $"{path}: this holds the report of an earlier result in the pipeline. Use ForEach-Object to give each its own -Path, or -Compare to show two together.");
         }
 
-        OutputFiles.CheckTarget(path, Force);
+        Ranks.CheckTarget(path, Force);
         if (System.IO.Path.GetExtension(path).ToUpperInvariant() is not (".HTML" or ".HTM"))
         {
             throw new MultiBeamCleanException("UnknownReportFormat", $"{path}: a report is a web page. End its name in .html.");
@@ -52,7 +51,7 @@ public sealed class ExportCleanReportCommand : ComputeCmdlet
         }
 
         string page = Run(job => CleanReport.Write(new(InputObject, Provenance.Of(InputObject)), Compare is null ? null : new(Compare, Provenance.Of(Compare)), Title, job));
-        OutputFiles.WriteOne(path, Force, stream => stream.Write(Encoding.UTF8.GetBytes(page)));
+        Ranks.WriteFile(path, Force, stream => stream.Write(Encoding.UTF8.GetBytes(page)));
         written.Add(path);
         if (PassThru)
         {

@@ -12,5 +12,5 @@ public sealed class ExportFitsImageCommand : FitsExportCmdlet
     [Parameter(Mandatory = true, ValueFromPipeline = true)]
     public SkyImage InputObject { get; set; } = null!;
 
-    private protected override void Write(Stream stream, Job job) => FitsImageFile.Write(stream, InputObject);
+    private protected override Action<Stream> Prepare(Job job) => stream => FitsImageFile.Write(stream, InputObject);
 }

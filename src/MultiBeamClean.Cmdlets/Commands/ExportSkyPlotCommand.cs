@@ -1,6 +1,5 @@
 using System.Management.Automation;
 using MultiBeamClean.Analysis;
-using MultiBeamClean.Formats;
 using MultiBeamClean.Jobs;
 using MultiBeamClean.Plots;
 using MultiBeamClean.Sky;
@@ -84,7 +83,7 @@ public sealed class ExportSkyPlotCommand : JobCmdlet
         PlotOptions options = Options(path);
         var input = new PlotInput();
         input.Add(inputs);
-        OutputFiles.CheckTarget(path, Force);
+        Ranks.CheckTarget(path, Force);
         if (!ShouldProcess(path, "Write plot"))
         {
             return;
@@ -92,7 +91,7 @@ public sealed class ExportSkyPlotCommand : JobCmdlet
 
         string[] given = [.. ShapingParameters.Where(MyInvocation.BoundParameters.ContainsKey)];
         byte[] picture = Run(job => input.Draw(options, Kind, given, job));
-        OutputFiles.WriteOne(path, Force, stream => stream.Write(picture));
+        Ranks.WriteFile(path, Force, stream => stream.Write(picture));
         if (PassThru)
         {
             WriteObject(new FileInfo(path));

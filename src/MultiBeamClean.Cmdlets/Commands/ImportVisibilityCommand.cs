@@ -39,8 +39,16 @@ public sealed class ImportVisibilityCommand : ComputeCmdlet
     [Parameter]
     public SwitchParameter Separate { get; set; }
 
+    [Parameter]
+    public SwitchParameter Distributed { get; set; }
+
     private protected override void Process()
     {
+        if (Distributed && seen.Count == 0)
+        {
+            Run(Ranks.Join);
+        }
+
         bool literal = ParameterSetName == nameof(LiteralPath);
         foreach (string given in literal ? LiteralPath : Path)
         {
@@ -77,7 +85,7 @@ public sealed class ImportVisibilityCommand : ComputeCmdlet
 
     private VisibilitySet MakeSet(IReadOnlyList<IVisibilitySource> sources, Job job)
     {
-        var set = VisibilitySet.Create(FieldJoiner.Join(sources, PhaseCentre, job), job);
+        VisibilitySet set = Ranks.MakeSet(FieldJoiner.Join(sources, PhaseCentre, job), Distributed, job);
         if (set.NonFiniteCount > 0)
         {
             job.Warn(Invariant($"{string.Join(", ", set.Origins)}: {set.NonFiniteCount:N0} samples were NaN or infinite, and are flagged."));

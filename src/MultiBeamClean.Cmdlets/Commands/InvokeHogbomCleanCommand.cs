@@ -3,7 +3,7 @@ using MultiBeamClean.Deconvolution;
 
 namespace MultiBeamClean.Cmdlets;
 
-[Cmdlet(VerbsLifecycle.Invoke, "HogbomClean")]
+[Cmdlet(VerbsLifecycle.Invoke, "HogbomClean", SupportsShouldProcess = true)]
 [OutputType(typeof(CleanResult))]
 public sealed class InvokeHogbomCleanCommand : CleanCmdlet
 {

@@ -5,7 +5,7 @@ using MultiBeamClean.Deconvolution;
 
 namespace MultiBeamClean.Cmdlets;
 
-[Cmdlet(VerbsLifecycle.Invoke, "MultiBeamClean")]
+[Cmdlet(VerbsLifecycle.Invoke, "MultiBeamClean", SupportsShouldProcess = true)]
 [OutputType(typeof(CleanResult))]
 public sealed class InvokeMultiBeamCleanCommand : CleanCmdlet
 {

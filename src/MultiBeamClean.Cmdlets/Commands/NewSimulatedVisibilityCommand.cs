@@ -12,8 +12,16 @@ public sealed class NewSimulatedVisibilityCommand : ComputeCmdlet
     [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true)]
     public PSObject Scenario { get; set; } = null!;
 
+    [Parameter]
+    public SwitchParameter Distributed { get; set; }
+
     private protected override void Process()
     {
+        if (Distributed)
+        {
+            Run(Ranks.Join);
+        }
+
         if (Scenario.BaseObject is not (string or FileSystemInfo))
         {
             Simulate(ScenarioFile.Parse(PowerShellJson.From(Scenario), "simulation", SessionState.Path.CurrentFileSystemLocation.ProviderPath));
@@ -38,5 +46,5 @@ public sealed class NewSimulatedVisibilityCommand : ComputeCmdlet
         }
     }
 
-    private void Simulate(Scenario scenario) => WriteObject(Run(job => VisibilitySet.Create(Simulator.Create(scenario, job), job)));
+    private void Simulate(Scenario scenario) => WriteObject(Run(job => Ranks.MakeSet(Simulator.Create(scenario, job), Distributed, job)));
 }

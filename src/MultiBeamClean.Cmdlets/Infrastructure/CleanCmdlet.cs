@@ -1,6 +1,7 @@
 using System.Management.Automation;
 using MultiBeamClean.Beams;
 using MultiBeamClean.Deconvolution;
+using MultiBeamClean.Formats.Results;
 using MultiBeamClean.Jobs;
 using MultiBeamClean.Sky;
 using MultiBeamClean.Visibilities;
@@ -10,6 +11,8 @@ namespace MultiBeamClean.Cmdlets;
 /// <summary>What the two cleans have in common, which is nearly everything.</summary>
 public abstract class CleanCmdlet : ImagingCmdlet
 {
+    private readonly HashSet<string> checkpoints = [];
+
     private protected CleanCmdlet() { }
 
     [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true)]
@@ -44,6 +47,13 @@ public abstract class CleanCmdlet : ImagingCmdlet
     [ValidateNotNullOrEmpty]
     public object[]? Mask { get; set; }
 
+    [Parameter(ValueFromPipelineByPropertyName = true)]
+    [ValidateNotNullOrEmpty]
+    public string? Checkpoint { get; set; }
+
+    [Parameter]
+    public SwitchParameter Force { get; set; }
+
     private protected void Clean(ImagingOptions imaging, CleanOptions options)
     {
         if (InputObject is not VisibilitySet && !imaging.IsEmpty)
@@ -61,13 +71,24 @@ public abstract class CleanCmdlet : ImagingCmdlet
             AutoMask = AutoMask,
             Mask = MaskArgument.Read(Mask, path => ExistingPaths(path)),
         };
-        WriteObject(Run(job => CleanPlanner.Run(
-            InputObject switch
-            {
-                VisibilitySet set => CleanPlanner.Plan(set, imaging, options, job),
-                CleanResult result => CleanPlanner.Continue(result, options, job),
-                _ => CleanPlanner.Plan((BeamSet)InputObject, options, job),
-            },
-            job)));
+        CleanRequest Plan(Job job) => InputObject switch
+        {
+            VisibilitySet set => CleanPlanner.Plan(set, imaging, options, job),
+            CleanResult result => CleanPlanner.Continue(result, options, job),
+            _ => CleanPlanner.Plan((BeamSet)InputObject, options, job),
+        };
+        CheckpointFile? checkpoint = Checkpoint is null ? null : OpenCheckpoint(FullPath(Checkpoint));
+        WriteObject(Run(job => checkpoint?.Run(() => Plan(job), job) ?? CleanPlanner.Run(Plan(job), job)));
+    }
+
+    private CheckpointFile? OpenCheckpoint(string path)
+    {
+        InputGuard.Check(path, InputObject as VisibilitySet ?? (InputObject as CleanResult)?.Visibilities ?? (InputObject as BeamSet)?.Dirty.Data?.Set);
+        if (!checkpoints.Add(path))
+        {
+            throw new MultiBeamCleanException("OutputExists", $"{path}: this is the checkpoint of an earlier object in the pipeline. Give each its own, such as with a script block for -Checkpoint.");
+        }
+
+        return ShouldProcess(path, "Write checkpoints") ? new CheckpointFile(path, Force, Pipeline) { Writing = write => Ranks.WriteOnce(path, write) } : null;
     }
 }

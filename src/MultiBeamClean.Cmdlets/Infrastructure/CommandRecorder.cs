@@ -7,7 +7,7 @@ namespace MultiBeamClean.Cmdlets;
 internal sealed class CommandRecorder(PSCmdlet cmdlet)
 {
     // These change nothing in what is made, and a second run should touch no file of the first.
-    private static readonly string[] LeftOut = ["Force", "PassThru", "Checkpoint"];
+    private static readonly string[] LeftOut = ["Force", "PassThru", "Checkpoint", "Distributed"];
 
     private readonly KeyValuePair<string, object>[] given = [.. cmdlet.MyInvocation.BoundParameters];
     private readonly List<KeyValuePair<string, object>> piped = [];
@@ -49,7 +49,7 @@ internal sealed class CommandRecorder(PSCmdlet cmdlet)
         .Index()
         .Any(path => path.Index > 0 || (LooseObjects.Unwrap(path.Item) is string text && WildcardPattern.ContainsWildcardCharacters(text)));
 
-    private string Pipeline()
+    public string Pipeline()
     {
         IEnumerable<KeyValuePair<string, object>> gathered = piped.Skip(firstOfRecord).GroupBy(parameter => parameter.Key, parameter => parameter.Value)
             .Select(values => KeyValuePair.Create(values.Key, values.Count() == 1 ? values.First() : LooseObjects.Flatten(values).ToArray()));

@@ -12,6 +12,8 @@ internal static class ErrorCategories
         "CannotRead" => ErrorCategory.ReadError,
         "NotEnoughMemory" => ErrorCategory.LimitsExceeded,
         "InvalidArgument" or "FieldRequired" or "FieldNotFound" or "FieldAmbiguous" or "DataColumnNotFound" or "StokesUnavailable" => ErrorCategory.InvalidArgument,
+        "MpiNotFound" => ErrorCategory.NotInstalled,
+        "MpiFailed" => ErrorCategory.ConnectionError,
         _ => ErrorCategory.InvalidData,
     };
 }

@@ -1,5 +1,4 @@
 using System.Management.Automation;
-using MultiBeamClean.Formats;
 using MultiBeamClean.Jobs;
 
 namespace MultiBeamClean.Cmdlets;
@@ -21,7 +20,8 @@ public abstract class FitsExportCmdlet : JobCmdlet
     [Parameter]
     public SwitchParameter PassThru { get; set; }
 
-    private protected abstract void Write(Stream stream, Job job);
+    /// <summary>Does the work that every rank must take part in, and gives what the one that writes does.</summary>
+    private protected abstract Action<Stream> Prepare(Job job);
 
     private protected virtual void CheckTarget(string path) { }
 
@@ -39,7 +39,8 @@ public abstract class FitsExportCmdlet : JobCmdlet
             return;
         }
 
-        Run(job => OutputFiles.WriteOne(path, Force, stream => Write(stream, job)));
+        Ranks.CheckTarget(path, Force);
+        Run(job => Ranks.WriteFile(path, Force, Prepare(job)));
         written.Add(path);
         if (PassThru)
         {

@@ -22,7 +22,7 @@ public abstract class ImageSetCmdlet : JobCmdlet
     [Parameter]
     public SwitchParameter PassThru { get; set; }
 
-    /// <param name="images">Gives one image for each suffix.</param>
+    /// <param name="images">Gives one image for each suffix. Every rank calls it, and only the one that writes enumerates them.</param>
     private protected void Export(IReadOnlyList<string> suffixes, Func<Job, IEnumerable<SkyImage>> images)
     {
         string prefix = FullPath(Prefix);
@@ -44,20 +44,26 @@ public abstract class ImageSetCmdlet : JobCmdlet
 
         Run(job =>
         {
-            Array.ForEach(paths, path => OutputFiles.CheckTarget(path, Force));
-            using var files = new OutputFiles(Force);
-            foreach ((string path, SkyImage image) in paths.Zip(images(job)))
-            {
-                job.Cancellation.ThrowIfCancellationRequested();
-                files.Write(path, stream => FitsImageFile.Write(stream, image));
-            }
-
-            files.Commit();
+            Array.ForEach(paths, path => Ranks.CheckTarget(path, Force));
+            IEnumerable<SkyImage> made = images(job);
+            Ranks.WriteOnce(prefix, () => Write(paths, made, job));
         });
         written.Add(prefix);
         if (PassThru)
         {
             WriteObject(Array.ConvertAll(paths, path => new FileInfo(path)), enumerateCollection: true);
         }
+    }
+
+    private void Write(string[] paths, IEnumerable<SkyImage> images, Job job)
+    {
+        using var files = new OutputFiles(Force);
+        foreach ((string path, SkyImage image) in paths.Zip(images))
+        {
+            job.Cancellation.ThrowIfCancellationRequested();
+            files.Write(path, stream => FitsImageFile.Write(stream, image));
+        }
+
+        files.Commit();
     }
 }

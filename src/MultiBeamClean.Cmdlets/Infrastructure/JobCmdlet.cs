@@ -11,8 +11,12 @@ public abstract class JobCmdlet : PSCmdlet, IDisposable
 
     private readonly CancellationTokenSource cancellation = new();
     private CommandRecorder? recorder;
+    private volatile bool isWorking;
 
     private protected JobCmdlet() { }
+
+    /// <summary>The pipeline that would make this command's next output again.</summary>
+    private protected string? Pipeline => recorder?.Pipeline();
 
     public void Dispose()
     {
@@ -34,7 +38,7 @@ public abstract class JobCmdlet : PSCmdlet, IDisposable
         Guard(null, Finish);
     }
 
-    protected sealed override void StopProcessing() => cancellation.Cancel();
+    protected sealed override void StopProcessing() => Cancel();
 
     /// <summary>Handles one pipeline item. A fault is reported, and the next item still runs.</summary>
     private protected abstract void Process();
@@ -51,6 +55,19 @@ public abstract class JobCmdlet : PSCmdlet, IDisposable
         base.WriteObject(items, enumerateCollection: true);
     }
 
+    /// <summary>Hides the base method, so that the ranks of a job do not repeat each other.</summary>
+    private protected new void WriteWarning(string text)
+    {
+        if (Ranks.Speaks)
+        {
+            base.WriteWarning(text);
+        }
+        else
+        {
+            WriteDebug(text);
+        }
+    }
+
     /// <summary>Reports a fault in <paramref name="action"/> as a non-terminating error.</summary>
     private protected void Guard(object? target, Action action)
     {
@@ -60,11 +77,17 @@ public abstract class JobCmdlet : PSCmdlet, IDisposable
         }
         catch (MultiBeamCleanException exception)
         {
+            Ranks.EndJobIfShared($"{MyInvocation.MyCommand.Name}: {exception.Message}");
             WriteError(new ErrorRecord(exception, exception.ErrorId, ErrorCategories.Of(exception.ErrorId), target));
         }
         catch (OperationCanceledException) when (cancellation.IsCancellationRequested)
         {
             throw new PipelineStoppedException();
+        }
+        catch (Exception exception) when (exception is not (RuntimeException or FlowControlException))
+        {
+            Ranks.EndJobIfShared($"{MyInvocation.MyCommand.Name}: {exception}");
+            throw;
         }
     }
 
@@ -73,13 +96,14 @@ public abstract class JobCmdlet : PSCmdlet, IDisposable
     {
         var messages = new ConcurrentQueue<Action>();
         Tuple<string, double>? progress = null;
-        Job job = Configure(new Job
+        Job job = Configure(Ranks.WithThreadShare(new Job
         {
             Cancellation = cancellation.Token,
             Warn = text => messages.Enqueue(() => WriteWarning(text)),
-            Verbose = text => messages.Enqueue(() => WriteVerbose(text)),
+            Verbose = text => messages.Enqueue(() => (Ranks.Speaks ? (Action<string>)WriteVerbose : WriteDebug)(text)),
             Progress = (step, fraction) => progress = Tuple.Create(step, fraction),
-        });
+        }));
+        isWorking = true;
         Task<T> task = Task.Factory.StartNew(() => work(job), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
         ProgressRecord? shown = null;
         try
@@ -92,7 +116,7 @@ public abstract class JobCmdlet : PSCmdlet, IDisposable
                     write();
                 }
 
-                if (!done && progress is var (step, fraction))
+                if (!done && Ranks.Speaks && progress is var (step, fraction))
                 {
                     shown = new ProgressRecord(0, MyInvocation.MyCommand.Name, step) { PercentComplete = (int)Math.Clamp(100 * fraction, 0, 100) };
                     WriteProgress(shown);
@@ -102,9 +126,14 @@ public abstract class JobCmdlet : PSCmdlet, IDisposable
         catch
         {
             // Ctrl+C or -WarningAction Stop: let the work remove its temporary files before the prompt returns.
-            cancellation.Cancel();
+            Cancel();
             Task.WaitAny(task);
+            Ranks.EndJobIfShared($"{MyInvocation.MyCommand.Name} was stopped.");
             throw;
+        }
+        finally
+        {
+            isWorking = false;
         }
 
         if (shown is not null)
@@ -150,6 +179,15 @@ public abstract class JobCmdlet : PSCmdlet, IDisposable
         }
 
         throw NotFound(exact, null);
+    }
+
+    private void Cancel()
+    {
+        cancellation.Cancel();
+        if (isWorking)
+        {
+            Ranks.Stop();
+        }
     }
 
     private static MultiBeamCleanException NotFound(string path, Exception? cause) =>

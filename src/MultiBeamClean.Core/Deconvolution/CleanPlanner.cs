@@ -51,18 +51,14 @@ internal static class CleanPlanner
         return StartFrom(request, record with { State = record.State with { Setbacks = 0, MergedAtJy = double.MaxValue } });
     }
 
-    /// <summary>Takes up a checkpoint, after making sure that it belongs to the same data and terms.</summary>
+    /// <summary>Takes up a checkpoint that has passed <see cref="CheckpointMatch"/>.</summary>
     public static CleanRequest Resume(CleanRequest request, CleanResult checkpoint, string name, Job job)
     {
         CleanRecord record = checkpoint.Record;
         OrthogonalBeamSet beams = request.Beams;
-        string? fault = !SameImage(record.Dirty, beams.DirtyImage) ? "other data, weights or pixels"
-            : record.Basis?.Basis.ToString() != beams.Basis?.ToString() || !record.Terms.Names.SequenceEqual(beams.TermNames) ? $"other terms ({record.Basis?.Basis})"
-            : checkpoint.Formulation != beams.Formulation || record.Settings.IsUnattended != request.Settings.IsUnattended ? "another kind of clean"
-            : null;
-        if (fault is not null)
+        if (checkpoint.Iterations > request.Settings.Iterations || (record.Settings.ThresholdJy < request.Settings.ThresholdJy && checkpoint.PeakResidualJy < request.Settings.ThresholdJy))
         {
-            throw new MultiBeamCleanException("CheckpointMismatch", $"{name}: this checkpoint was made with {fault}. Give another -Checkpoint, or use -Force to start again and replace it.");
+            job.Warn(Invariant($"{name}: the checkpoint is already deeper than was asked for, at {checkpoint.Iterations} iterations. Use -Force to start again."));
         }
 
         job.Verbose(Invariant($"Resuming from {name} at iteration {checkpoint.Iterations}."));
@@ -103,17 +99,11 @@ internal static class CleanPlanner
     // The first refresh repeats the last line of the history.
     private static CleanRequest StartFrom(CleanRequest request, CleanRecord record)
     {
-        if (!SameImage(record.Dirty, request.Beams.DirtyImage) || !record.Terms.Names.SequenceEqual(request.Beams.TermNames))
+        if (!CheckpointMatch.SameImage(record.Dirty, request.Beams.DirtyImage) || !record.Terms.Names.SequenceEqual(request.Beams.TermNames))
         {
             throw new MultiBeamCleanException("OtherVisibilities", "These visibilities are not the ones that the result was cleaned from. Import the same files with the same selection.");
         }
 
         return request with { Start = record.State with { History = record.State.History[..^1] } };
-    }
-
-    private static bool SameImage(SkyImage a, SkyImage b)
-    {
-        float toleranceJy = 1e-4f * a.Pixels.Max(Math.Abs);
-        return (a.Width, a.Height) == (b.Width, b.Height) && a.Pixels.Zip(b.Pixels).All(pair => Math.Abs(pair.First - pair.Second) <= toleranceJy);
     }
 }

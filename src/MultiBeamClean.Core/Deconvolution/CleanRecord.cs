@@ -22,6 +22,9 @@ internal sealed record CleanRecord(
     /// <summary>The data that were cleaned. They are not saved.</summary>
     public VisibilitySet? Visibilities { get; init; }
 
+    /// <summary>That of the data, if the result was loaded from a file.</summary>
+    public VisibilityFingerprint? Fingerprint { get; init; }
+
     public ImageGeometry Geometry => Dirty.Geometry;
 
     public RestoringBeam Beam => Psf.Beam!;

@@ -73,6 +73,11 @@ public sealed class VisibilitySet
 
     public double MaxUvWavelengths => Survey.MaxUvWavelengths;
 
+    /// <summary>This process's number among those that share the set, from 0.</summary>
+    public int Rank => Processes.Rank;
+
+    public int RankCount => Processes.Size;
+
     /// <summary>This process's share of the blocks.</summary>
     internal IVisibilitySource Source { get; }
 

@@ -75,6 +75,7 @@ internal static class CoverageChart
 
             job.Progress("Reading the uv coverage", (index + 1.0) / found.Length);
         });
-        return [.. found.SelectMany(points => points)];
+        double[] all = set.Processes.Gather([.. found.SelectMany(points => points).SelectMany(point => (double[])[point.Item1, point.Item2, point.Item3])]);
+        return [.. all.Chunk(3).Select(point => ((float)point[0], (float)point[1], (float)point[2]))];
     }
 }

@@ -1,0 +1,21 @@
+using System.Management.Automation;
+using MultiBeamClean.Deconvolution;
+using MultiBeamClean.Formats.Results;
+
+namespace MultiBeamClean.Cmdlets;
+
+[Cmdlet(VerbsData.Save, "CleanResult", SupportsShouldProcess = true)]
+[OutputType(typeof(FileInfo))]
+public sealed class SaveCleanResultCommand : FitsExportCmdlet
+{
+    [Parameter(Mandatory = true, ValueFromPipeline = true)]
+    public CleanResult InputObject { get; set; } = null!;
+
+    private protected override void CheckTarget(string path) => InputGuard.Check(path, InputObject.Visibilities);
+
+    private protected override Action<Stream> Prepare(Job job)
+    {
+        var saved = SavedResult.Of(InputObject, Provenance.Of(InputObject), job);
+        return stream => ResultFile.Write(stream, saved, job);
+    }
+}
