@@ -34,8 +34,18 @@ internal sealed class CurveFitter
     public VariablePart Blank(double l, double m, double trials) =>
         new(l, m, Vectors.Zeros<double>(series.Length, timeCount), Vectors.Zeros<double>(series.Length, timeCount), "", 0, 0, trials);
 
-    public double LogTail(VariablePart part, PointSums sums, double noiseScale) =>
-        test.LogTail(Measured(part.Curves[0], Swings(sums)[0], 0), LocalNoise(sums, noiseScale));
+    /// <summary>
+    /// The fringes of a source elsewhere, and phase errors, change the imaginary part as much as the real one. So
+    /// whatever change the imaginary part shows beyond noise counts as noise.
+    /// </summary>
+    public double LogTail(VariablePart part, PointSums sums, double noiseScale)
+    {
+        const double UsualSigmas = 2.5;
+        noiseScale = LocalNoise(sums, noiseScale);
+        double[] control = Measured(new double[timeCount], [.. Enumerable.Range(0, timeCount).Select(time => sums.At(time)[^1])], 0);
+        double excess = Math.Max(1, Statistics.SigmasOf(test.LogTail(control, noiseScale)) / UsualSigmas);
+        return test.LogTail(Measured(part.Curves[0], Swings(sums)[0], 0), noiseScale * excess * excess);
+    }
 
     /// <param name="step">The share of the measured change to take.</param>
     public VariablePart Fit(VariablePart part, PointSums sums, double noiseScale, double step)

@@ -24,6 +24,7 @@ internal sealed class UnattendedClean : IDisposable
     private readonly SourceFitter fitter;
     private readonly VariabilitySearch search;
     private readonly VariableFinder finder;
+    private readonly PatchFitter patches;
 
     private UnattendedClean(CleanRequest request, Job job)
     {
@@ -33,6 +34,7 @@ internal sealed class UnattendedClean : IDisposable
         fitter = new SourceFitter(equations.Visibilities, Beams, job);
         search = new VariabilitySearch(equations.Visibilities, fitter.Curves, request.Settings.Mask);
         finder = new VariableFinder(equations.Visibilities, fitter, search, Beams);
+        patches = new PatchFitter(Beams, equations, request.Settings.Mask, job);
     }
 
     private OrthogonalBeamSet Beams => request.Beams;
@@ -60,10 +62,10 @@ internal sealed class UnattendedClean : IDisposable
         for (int firstCycle = state.History.Length; ;)
         {
             request.Checkpoint?.Invoke(request.ResultOf(Beams, state, equations.Residuals, StopReason.Unfinished, search.Map.Scores));
-            StopReason? reason = HasStalled(state.History[(firstCycle - 1)..]) ? StopReason.Stalled : rules.ReasonToStop(state);
+            StopReason? reason = HasStalled(state.History[(firstCycle - 1)..], state.Model.Variables.Length) ? StopReason.Stalled : rules.ReasonToStop(state);
             if ((reason is StopReason.Stalled or StopReason.Diverged ? null : Advance(state, canClean: reason is null)) is not { } advanced)
             {
-                return Finish(state, reason!.Value);
+                return Finish(state, reason is StopReason.Stalled && rules.IsDeep && finder.UnexplainedJy() == 0 ? StopReason.NoiseLevel : reason!.Value);
             }
 
             (CleanState next, double nextMeanSquare) = Refresh(advanced);
@@ -72,7 +74,7 @@ internal sealed class UnattendedClean : IDisposable
             double allowanceJy2 = Math.Pow(2 * state.History[^1].PeakJy, 2) + state.Model.Variables.Sum(part => Math.Pow(2 * part.RmsJy, 2));
             if (!(nextMeanSquare <= meanSquare + allowanceJy2))
             {
-                (next, nextMeanSquare) = Refresh(state with { Setbacks = state.Setbacks + 1, Iterations = next.Iterations });
+                (next, nextMeanSquare) = Refresh(state with { Setbacks = state.Setbacks + 1, Iterations = next.Iterations, MergedAtJy = next.MergedAtJy });
                 if (next.Setbacks > MostSetbacks)
                 {
                     return Finish(next, StopReason.Diverged);
@@ -97,17 +99,9 @@ internal sealed class UnattendedClean : IDisposable
                 return state with { Model = finder.Prune(refitted, NoiseJy) };
             }
 
-            if (finder.Find(refitted, rules.IsDeep ? 0 : rules.PeakJy / 2, job) is { } part)
+            if (Explain(refitted, unexplainedJy, state.Setbacks) is var (explained, levelJy))
             {
-                if (SteadyRival.Fit(part, refitted, Beams, equations, request.Settings.Mask, NoiseJy, job) is { } patch
-                    && refitted.Plus(1, patch) is var rival && !finder.Survives(part, rival, job))
-                {
-                    job.Verbose("What seemed to vary is fine steady structure, which is now fitted by least squares.");
-                    return Refit(state with { Model = rival }, part.RmsJy);
-                }
-
-                job.Verbose(Invariant($"A source at {Angle.FromRadians(part.L)} east, {Angle.FromRadians(part.M)} north varies by {FluxDensity.FromJy(part.RmsJy)} RMS."));
-                return Refit(state with { Model = refitted with { Variables = [.. refitted.Variables, part] } }, part.RmsJy);
+                return Refit(state with { Model = explained }, levelJy);
             }
         }
 
@@ -130,6 +124,37 @@ internal sealed class UnattendedClean : IDisposable
         return Refit(state, depthJy);
     }
 
+    // The strongest change goes to a new variable part, or to the steady pixels around it, or stays unexplained.
+    private (SkyModel Model, double LevelJy)? Explain(SkyModel model, double unexplainedJy, int setbacks)
+    {
+        VariablePart? found = finder.Find(model, rules.IsDeep ? 0 : rules.PeakJy / 2, job);
+        if ((found ?? finder.StrongestChange(unexplainedJy, job)) is not { } part)
+        {
+            return null;
+        }
+
+        if (patches.FitAround(part, model, NoiseJy, setbacks) is { } patch)
+        {
+            SkyModel rival = model.Plus(1, patch);
+            VariablePart left = finder.Remeasure(part, rival, job);
+            bool isSteady = found is null
+                ? left.RmsJy < part.RmsJy / 2
+                : left.RmsJy < patches.MostLeftJy(part, model) || !VariableFinder.IsSignificant(left);
+            if (isSteady)
+            {
+                job.Verbose("What seemed to vary is fine steady structure, which is now fitted by least squares.");
+                return (rival, part.RmsJy);
+            }
+        }
+
+        if (found is not null)
+        {
+            job.Verbose(Invariant($"A source at {Angle.FromRadians(part.L)} east, {Angle.FromRadians(part.M)} north varies by {FluxDensity.FromJy(part.RmsJy)} RMS."));
+        }
+
+        return found is null ? null : (model with { Variables = [.. model.Variables, part] }, part.RmsJy);
+    }
+
     private CleanState Refit(CleanState state, double levelJy) =>
         state with { Model = finder.Prune(fitter.Refit(state.Model, NoiseScale, Math.Max(0.2 * levelJy, NoiseJy), job).Model, NoiseJy) };
 
@@ -143,7 +168,7 @@ internal sealed class UnattendedClean : IDisposable
 
         if (reason == StopReason.Stalled)
         {
-            job.Warn("The clean stalled above the noise, so the data hold something that no sky explains. Calibration errors do that, and can look like variable sources.");
+            job.Warn("The clean stalled above the noise, so the data hold something that no sky in this image explains. Calibration errors and sources outside the image do that, and can look like variable sources.");
         }
 
         return (request with { Choices = [.. request.Choices.Where(choice => !choice.Name.StartsWith("Source", StringComparison.Ordinal)), .. Describe(state.Model)] })
@@ -165,13 +190,12 @@ internal sealed class UnattendedClean : IDisposable
         return (state, meanSquare);
     }
 
-    // Cycles that only gave a source its curve need not lower the peak, and do not count.
-    private static bool HasStalled(MajorCycle[] history)
+    // Giving a source its curve need not lower the peak, so each variable source earns more patience.
+    private static bool HasStalled(MajorCycle[] history, int variableCount)
     {
-        MajorCycle[] cleaned = [.. history.DistinctBy(cycle => cycle.Iterations)];
+        int window = StallCycles + (2 * variableCount);
         return history.Length > MostCycles
-            || history.Length - Array.IndexOf(history, cleaned[^1]) > MostCycles / 2
-            || (cleaned.Length > StallCycles && cleaned[^1].NoiseJy > 0.97 * cleaned[^StallCycles].NoiseJy && cleaned[^1].PeakJy > 0.85 * cleaned[^StallCycles].PeakJy);
+            || (history.Length > window && history[^1].NoiseJy > 0.97 * history[^window].NoiseJy && history[^1].PeakJy > 0.85 * history[^window].PeakJy);
     }
 
     private static IEnumerable<CleanChoice> Describe(SkyModel model) => model.Variables

@@ -14,15 +14,14 @@ internal sealed class VariableFinder(ResidualVisibilities visibilities, SourceFi
     // Closer than this, two curves cannot be told apart.
     private const double ApartWidths = 0.7;
 
-    // Steady pixels can mimic part of a real change, but not this much of it.
-    private const double SurvivingShare = 0.3;
-
     // A part must fall this far below the threshold to be dropped, or one near it would come and go for ever.
     private const double Hysteresis = 100;
 
     /// <summary>A peak can be anywhere within a beam, so the search makes many more tries than the image has beams.</summary>
     public static double BlindTrials(ImageGeometry geometry, RestoringBeam beam) =>
         20 * Math.Max(1, geometry.PixelCount * geometry.Cell.Radians * geometry.Cell.Radians / beam.AreaSteradians);
+
+    public static bool IsSignificant(VariablePart part) => LogFalseAlarm(part) < Math.Log(FalseAlarmRate);
 
     /// <summary>The RMS of the strongest change that is left, or 0 if noise could explain it.</summary>
     public double UnexplainedJy() =>
@@ -55,20 +54,23 @@ internal sealed class VariableFinder(ResidualVisibilities visibilities, SourceFi
         double noiseScale = search.NoiseScale;
         job.For(candidates.Length, at => candidates[at] = candidates[at] with { LogTail = fitter.Curves.LogTail(candidates[at], sums[at], noiseScale) });
         return candidates.Zip(sums)
-            .Where(candidate => LogFalseAlarm(candidate.First) < Math.Log(FalseAlarmRate))
+            .Where(candidate => IsSignificant(candidate.First))
             .OrderBy(candidate => LogFalseAlarm(candidate.First))
             .Take(3)
             .Select(candidate => fitter.Curves.Fit(candidate.First, candidate.Second, noiseScale, 1))
             .FirstOrDefault(part => part.RmsJy > leastRmsJy);
     }
 
-    /// <summary>Whether a change is still there, and still significant, when another model is subtracted.</summary>
-    public bool Survives(VariablePart part, SkyModel rival, Job job)
+    /// <summary>The place and size of the search's highest peak, if that is significant.</summary>
+    public VariablePart? StrongestChange(double unexplainedJy, Job job) =>
+        unexplainedJy > 0 && search.Map.Peaks(1, unexplainedJy / 2, job) is [var peak] ? fitter.Curves.Blank(peak.L, peak.M, 1) with { RmsJy = peak.PeakJy } : null;
+
+    /// <summary>What is left of a change when another model is subtracted.</summary>
+    public VariablePart Remeasure(VariablePart part, SkyModel rival, Job job)
     {
         VariablePart blank = fitter.Curves.Blank(part.L, part.M, part.Trials);
         PointSums sums = visibilities.Probe(rival, [fitter.Functions.TermsOf(blank)], fitter.Functions.OverChannels, natural: false, job).Sums[0];
-        VariablePart left = fitter.Curves.Fit(blank, sums, search.NoiseScale, 1);
-        return left.RmsJy > SurvivingShare * part.RmsJy && LogFalseAlarm(left) < Math.Log(FalseAlarmRate);
+        return fitter.Curves.Fit(blank, sums, search.NoiseScale, 1);
     }
 
     /// <summary>Drops the parts that the rest of the model has come to explain, and the points that have lost their flux.</summary>
