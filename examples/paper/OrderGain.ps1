@@ -5,12 +5,15 @@ Tests the paper's conjecture that lower gains for higher orders would keep false
 Where the files go. Those of an earlier run are replaced.
 .PARAMETER Seed
 The seeds of the noise. Each is one trial.
+.PARAMETER Iterations
+The length of the cleans that do not stop at the noise.
 .PARAMETER PassThru
 Outputs the rows of the table as objects too.
 #>
 param(
     [string] $OutputFolder = 'out/order-gain',
     [int[]] $Seed = (1..4),
+    [int] $Iterations = 2000,
     [switch] $PassThru
 )
 
@@ -30,7 +33,7 @@ $gains = [ordered]@{
 }
 
 # A fixed count runs on into the noise, where the paper saw false detections.
-$stops = [ordered]@{ 'At the noise' = @{}; '2000 iterations' = @{ Iterations = 2000 } }
+$stops = [ordered]@{ 'At the noise' = @{}; 'Fixed count' = @{ Iterations = $Iterations } }
 $curves = [ordered]@{}
 $trials = foreach ($trial in $Seed) {
     $scenario.seed = $trial
@@ -51,16 +54,16 @@ $trials = foreach ($trial in $Seed) {
 }
 
 $rows = foreach ($group in $trials | Group-Object Stop, Gains) {
-    $iterations, $rms, $curve = $group.Group | Measure-Object Iterations, RmsJy, CurveErrorPercent -Average -StandardDeviation
+    $count, $rms, $curve = $group.Group | Measure-Object Iterations, RmsJy, CurveErrorPercent -Average -StandardDeviation
     [pscustomobject]@{
-        Stop = $group.Group[0].Stop; Gains = $group.Group[0].Gains; Iterations = [int] $iterations.Average
+        Stop = $group.Group[0].Stop; Gains = $group.Group[0].Gains; Iterations = [int] $count.Average
         RmsJy = $rms.Average; RmsScatterJy = $rms.StandardDeviation
         CurveErrorPercent = $curve.Average; CurveScatterPercent = $curve.StandardDeviation
     }
 }
 Write-Table "A gain for each order: means over $($Seed.Count) seeds. The paper proposes it and has no figures." $rows
 
-$curves | Export-SkyPlot "$OutputFolder/convergence.png" -Title 'Convergence over 2000 iterations' -Force
+$curves | Export-SkyPlot "$OutputFolder/convergence.png" -Title "Convergence over $Iterations iterations" -Force
 if ($PassThru) {
     $rows
 }

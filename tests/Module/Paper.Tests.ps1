@@ -77,7 +77,7 @@ Describe 'The other experiments' {
     }
 
     It 'needs more iterations to reach the noise with lower gains for higher orders' {
-        $rows = & "$RepositoryRoot/examples/paper/OrderGain.ps1" -Seed 1 -OutputFolder "$TestDrive/gain" -PassThru 6>$null | Where-Object Stop -EQ 'At the noise'
+        $rows = & "$RepositoryRoot/examples/paper/OrderGain.ps1" -Seed 1 -Iterations 20 -OutputFolder "$TestDrive/gain" -PassThru 6>$null | Where-Object Stop -EQ 'At the noise'
         $rows.Where{ $_.Gains -eq 'Half for the rest' }.Iterations | Should -BeGreaterThan $rows.Where{ $_.Gains -eq 'One gain' }.Iterations
     }
 }
