@@ -8,10 +8,15 @@ namespace MultiBeamClean.Mpi;
 /// <param name="IsPresent">False if nothing suggests an MPI job.</param>
 internal sealed record Launcher(IReadOnlyList<string> Libraries, int? RankCount, bool IsPresent)
 {
-    public const string OverrideVariable = "MULTIBEAMCLEAN_MPI";
+    public const string OverrideVariable = "MULTIBEAMCLEAN_MPI", WaitVariable = "MULTIBEAMCLEAN_MPI_WAIT_SECONDS";
+
+    private const int HydraWaitSeconds = 120;
 
     private static readonly string[] OpenMpi = OperatingSystem.IsMacOS() ? OnMacOS("libmpi.40.dylib") : ["libmpi.so.40"];
     private static readonly string[] Mpich = OperatingSystem.IsMacOS() ? OnMacOS("libmpi.12.dylib") : ["libmpi.so.12", "libmpich.so.12", "libmpi_cray.so.12"];
+
+    /// <summary>How long to wait for the other ranks to start. Hydra alone does not notice one that exits before it has joined.</summary>
+    public TimeSpan StartWait { get; private init; } = Timeout.InfiniteTimeSpan;
 
     public static Launcher Detect(Func<string, string?> variable)
     {
@@ -21,7 +26,7 @@ internal sealed record Launcher(IReadOnlyList<string> Libraries, int? RankCount,
 
         // mpirun and hydra come first, because within a Slurm job they inherit its variables.
         Launcher found = Number("OMPI_COMM_WORLD_SIZE") is { } size ? new(OpenMpi, size, true)
-            : Has("MPI_LOCALNRANKS") ? new(Mpich, Number("PMI_SIZE"), true)
+            : Has("MPI_LOCALNRANKS") ? new(Mpich, Number("PMI_SIZE"), true) { StartWait = TimeSpan.FromSeconds(Math.Clamp(Number(WaitVariable) ?? HydraWaitSeconds, 1, 1_000_000)) }
             : Has("PMIX_RANK") ? new([.. OpenMpi, .. Mpich], slurmTasks, true)
             : new([.. Mpich, .. OpenMpi], Number("PMI_SIZE") ?? slurmTasks, Has("PMI_RANK") || Has("PALS_RANKID") || slurmTasks > 1);
         return variable(OverrideVariable) is not { Length: > 0 } wanted ? found : found with

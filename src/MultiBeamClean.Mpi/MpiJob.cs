@@ -65,6 +65,13 @@ internal sealed class MpiJob
         })
         { IsBackground = true, Name = "MPI" };
         owner.Start();
+        if (Task.WaitAny([started.Task], launcher.StartWait) < 0)
+        {
+            Console.Error.WriteLine(Invariant(
+                $"MultiBeamClean: some rank has not reached -Distributed after {launcher.StartWait.TotalSeconds} s. Look above for its error; if it is only slow, raise {Launcher.WaitVariable}."));
+            System.Diagnostics.Process.GetCurrentProcess().Kill();
+        }
+
         (int rank, int size) = started.Task.GetAwaiter().GetResult();
         var world = new MpiWorld(library, rank, size);
         if (launcher.RankCount is { } expected && expected != size)

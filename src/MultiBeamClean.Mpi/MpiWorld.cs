@@ -13,8 +13,8 @@ internal sealed unsafe class MpiWorld(MpiLibrary library, int rank, int size) : 
 {
     private const int MostValuesInCall = 1 << 22;
 
-    // Waiting for a slower rank may take minutes; a transfer needs both ends awake.
-    private static readonly TimeSpan AwakeForRanks = TimeSpan.FromMilliseconds(2), AwakeForTransfer = TimeSpan.FromSeconds(1);
+    // A transfer needs both ends awake for as long as a slow network would take. Any longer wait is for a slower rank.
+    private const double AwakeMicroseconds = 100, AwakeMicrosecondsPerValue = 0.1;
 
     private readonly Lock gate = new();
 
@@ -99,8 +99,8 @@ internal sealed unsafe class MpiWorld(MpiLibrary library, int rank, int size) : 
                 for (long start = 0; start < values.Length; start += MostValuesInCall)
                 {
                     int count = (int)Math.Min(MostValuesInCall, values.Length - start);
-                    Await(library.SumToFirst(first + start, count, step == Step.SumDoubles, rank == 0), AwakeForTransfer);
-                    Await(library.CopyFromFirst(first + start, count, step == Step.SumDoubles), AwakeForTransfer);
+                    Await(library.SumToFirst(first + start, count, step == Step.SumDoubles, rank == 0), count);
+                    Await(library.CopyFromFirst(first + start, count, step == Step.SumDoubles), count);
                 }
             }
         }
@@ -129,7 +129,7 @@ internal sealed unsafe class MpiWorld(MpiLibrary library, int rank, int size) : 
         var told = new double[2 * size];
         fixed (double* into = told)
         {
-            Await(library.Gather(own, 2, into), AwakeForRanks);
+            Await(library.Gather(own, 2, into), told.Length);
         }
 
         (Step Step, double Detail)[] all = [.. told.Chunk(2).Select(pair => ((Step)pair[0], pair[1]))];
@@ -142,7 +142,7 @@ internal sealed unsafe class MpiWorld(MpiLibrary library, int rank, int size) : 
     }
 
     // MPI's own waits spin, which starves ranks that share a core, and cannot be interrupted.
-    private void Await(nint request, TimeSpan awake)
+    private void Await(nint request, int valueCount)
     {
         for (long start = Stopwatch.GetTimestamp(); !library.IsDone(request);)
         {
@@ -151,7 +151,7 @@ internal sealed unsafe class MpiWorld(MpiLibrary library, int rank, int size) : 
                 Abort("the job was stopped.");
             }
 
-            if (Stopwatch.GetElapsedTime(start) < awake)
+            if (Stopwatch.GetElapsedTime(start).TotalMicroseconds < AwakeMicroseconds + (AwakeMicrosecondsPerValue * valueCount))
             {
                 Thread.Yield();
             }

@@ -18,7 +18,7 @@ BeforeAll {
     }
 
     $alone = "$TestDrive/alone"
-    & "$PSScriptRoot/DistributedJob.ps1" Clean $TestDrive $alone -Alone 3> $null
+    & "$PSScriptRoot/DistributedJob.ps1" Plot $TestDrive $alone -Alone 3> $null
 
     function Invoke-Job([string] $Task, [int] $RankCount) {
         & "$PSScriptRoot/Invoke-MpiJob.ps1" $Mpi $RankCount "$PSScriptRoot/DistributedJob.ps1", $Task, $TestDrive, $folder
@@ -54,6 +54,10 @@ Describe 'A job under mpirun.<Mpi>' -ForEach $launchers {
 
     It 'gives the images of one process on three ranks' -Skip:$IsMissing {
         Assert-SameAsAlone (Invoke-Job ($Mpi -eq 'openmpi' ? 'Plot' : 'Clean') 3) 3
+        if ($Mpi -eq 'openmpi') {
+            (Get-FileHash "$folder/coverage.png").Hash | Should -Be (Get-FileHash "$alone/coverage.png").Hash
+            "$folder/report.html" | Should -FileContentMatch '</html>'
+        }
     }
 
     It 'ends when a rank dies, and resumes on two ranks to the same images' -Skip:$IsMissing {
@@ -66,8 +70,13 @@ Describe 'A job under mpirun.<Mpi>' -ForEach $launchers {
 
     It 'ends when one rank <What>' -Skip:$IsMissing -ForEach @(
         @{ Task = 'Fail'; What = 'has an error'; Message = 'rank 1 of 2: Import-Visibility: *absent.uvfits: no such file' }
-        $Mpi -eq 'mpich' ? @{ Task = 'Throw'; What = 'throws'; Message = 'rank 1 of 2: the script ended with exit code 1' } :
-        @{ Task = 'Leave'; What = 'leaves early'; Message = 'rank 1 has ended its script' }
+        if ($Mpi -eq 'mpich') {
+            @{ Task = 'Throw'; What = 'throws'; Message = 'rank 1 of 2: the script ended with exit code 1' }
+            @{ Task = 'Absent'; What = 'never joins'; Message = 'has not reached -Distributed' }
+        }
+        else {
+            @{ Task = 'Leave'; What = 'leaves early'; Message = 'rank 1 has ended its script' }
+        }
     ) {
         $job = Invoke-Job $Task 2
         $job.ExitCode | Should -Not -Be 0

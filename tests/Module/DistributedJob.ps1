@@ -5,7 +5,12 @@ Import-Module "$PSScriptRoot/../../MultiBeamClean.psd1"
 $ProgressPreference = 'SilentlyContinue'
 $grid = @{ Size = 64; Cell = '10mas' }
 $place = @{ East = '0.12arcsec'; North = '0.11arcsec' }
-$fixed = $grid + @{ Basis = New-BasisSet -Time Cosine -TimeOrder 3 -FrequencyOrder 1; Weighting = 'Uniform'; Iterations = 400; MajorGain = 0.3; Checkpoint = "$Folder/checkpoint.fits" }
+$fixed = $grid + @{ Basis = New-BasisSet -Time Cosine -TimeOrder 3 -FrequencyOrder 1; Weighting = 'Uniform'; Iterations = 150; MajorGain = 0.3; Checkpoint = "$Folder/checkpoint.fits" }
+if ($Task -eq 'Absent') {
+    $env:MULTIBEAMCLEAN_MPI_WAIT_SECONDS = 1
+    if ($env:PMI_RANK -eq 1) { exit 1 }
+}
+
 $set = Import-Visibility "$DataFolder/day*.uvfits" -Distributed:(-not $Alone)
 $isSecond = $set.Rank -eq 1
 
@@ -48,5 +53,5 @@ $early | Invoke-MultiBeamClean @grid | Export-CleanResult "$Folder/partUnattende
 $set | New-DirtyBeamSet -Size 32 -Cell 30mas | Export-DirtyBeamSet "$Folder/coarse"
 if ($Task -eq 'Plot') {
     $set | Export-SkyPlot "$Folder/coverage.png"
-    $result | Export-CleanReport "$Folder/report.html"
+    if (-not $Alone) { $result | Export-CleanReport "$Folder/report.html" }
 }

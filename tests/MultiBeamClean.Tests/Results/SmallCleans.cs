@@ -30,7 +30,7 @@ internal static class SmallCleans
     {
         set ??= Set;
         var imaging = new ImagingOptions(new BasisSet(TimeFamily.Cosine, 3, FrequencyFamily.Chebyshev, 1), 64, Angle.Parse("10mas"));
-        var options = new CleanOptions { Iterations = 300, MajorGain = 0.6 };
+        var options = new CleanOptions { Iterations = 120, MajorGain = 0.6 };
         return kind switch
         {
             "unattended" => CleanPlanner.Plan(set, imaging with { Basis = null }, new CleanOptions(), job),

@@ -12,7 +12,7 @@ public sealed class StreamingTests
     public void AFileThatDoesNotFitIsStreamedToTheSameImage(string kind)
     {
         using var folder = new TemporaryFolder();
-        OutputFiles.WriteOne(folder["large.uvfits"], false, stream => UvFitsWriter.Write(stream, VisibilitySet.Create(SmallCleans.Observe(120, 64), Job.Default), Job.Default));
+        OutputFiles.WriteOne(folder["large.uvfits"], false, stream => UvFitsWriter.Write(stream, VisibilitySet.Create(SmallCleans.Observe(300, 64), Job.Default), Job.Default));
         (SkyImage Image, bool Streamed) Clean(long? limitBytes)
         {
             bool streamed = false;
@@ -21,7 +21,7 @@ public sealed class StreamingTests
             return (CleanPlanner.Run(SmallCleans.Plan(kind, job, set), job).RestoredImage, streamed);
         }
 
-        var (free, bounded) = (Clean(null), Clean(12 << 20));
+        var (free, bounded) = (Clean(null), Clean(6 << 20));
         Assert.Equal((false, true), (free.Streamed, bounded.Streamed));
         Assert.InRange(SmallCleans.LargestDifference(free.Image, bounded.Image), 0, 1e-4);
     }
