@@ -4,7 +4,7 @@ param([Parameter(Mandatory)] [string] $Destination)
 . "$PSScriptRoot/Common.ps1"
 
 Remove-Folder $Destination
-Get-ChildItem -LiteralPath "$Root/module", "$Root/en-US", "$Root/examples", "$Root/LICENSE" -File -Recurse |
+Get-ChildItem -LiteralPath "$Root/module", "$Root/en-US", "$Root/examples", "$Root/LICENSE", "$Root/NOTICE.md" -File -Recurse |
     Where-Object { $_.Extension -ne '.stamp' -and $_.Directory.Name -ne 'help' } |
     ForEach-Object { Copy-FileTo $_.FullName (Join-Path $Destination ([IO.Path]::GetRelativePath($Root, $_.FullName))) }
 
