@@ -7,7 +7,7 @@ Describe 'Help' {
         $help.description.Text | Should -Not -BeNullOrEmpty
         $help.examples.example.code | Should -Not -BeNullOrEmpty
         $parameters = (Get-Command $_).Parameters.Keys
-        $described = $help.parameters.parameter.Where{ $_.description.Text }.name + [Management.Automation.Cmdlet]::CommonParameters
+        $described = @($help.parameters.parameter.Where{ $_.description.Text }.name) + [Management.Automation.Cmdlet]::CommonParameters
         $parameters.Where{ $_ -notin $described } | Should -BeNullOrEmpty -Because 'every parameter needs text'
         $page = & "$RepositoryRoot/build/Read-HelpPage.ps1" "$RepositoryRoot/module/help/$_.md"
         $page.Parameters.Keys.Where{ $_ -and $_ -notin $parameters } | Should -BeNullOrEmpty -Because 'only real parameters may be described'

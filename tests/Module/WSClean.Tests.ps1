@@ -21,20 +21,6 @@ Describe 'Beside WSClean' -Skip:(Test-JudgeMissing wsclean -PythonModule astropy
             $null = Invoke-Judge wsclean ("$common $Options".Split(' ') + '-name', $prefix, "$TestDrive/pair.ms")
             $prefix
         }
-
-        # The sum of squares by which a restoring beam misses the middle of a dirty beam.
-        function Measure-Misfit([object] $Beam, [object] $Psf) {
-            $sin, $cos = [Math]::Sin($Beam.PositionAngle.Radians), [Math]::Cos($Beam.PositionAngle.Radians)
-            $squares = 0.0
-            foreach ($east in -20..20) {
-                foreach ($north in -20..20) {
-                    $widths = $Psf.Cell.Radians * [double]::Hypot(($east * $sin + $north * $cos) / $Beam.Major.Radians, ($east * $cos - $north * $sin) / $Beam.Minor.Radians)
-                    $squares += [Math]::Pow([Math]::Pow(2, -4 * $widths * $widths) - $Psf.GetPixel(128 - $east, 128 + $north), 2)
-                }
-            }
-
-            $squares
-        }
     }
 
     Context 'under <Weighting> weights' -ForEach @(
@@ -69,11 +55,28 @@ print(abs((ours - theirs + 180) % 360 - 180).max() * 3600)
             [double] "$(Invoke-Judge $Python '-c', $script, "$prefix-ours.fits", "$prefix-dirty.fits")" | Should -BeLessThan 1e-4
         }
 
-        It "has a restoring beam near WSClean's, which fits WSClean's dirty beam no worse" {
-            [Math]::Abs($ours.RestoringBeam.Major.Radians / $psf.Beam.Major.Radians - 1) | Should -BeLessThan 0.1
-            [Math]::Abs($ours.RestoringBeam.Minor.Radians / $psf.Beam.Minor.Radians - 1) | Should -BeLessThan 0.1
-            [Math]::Abs($ours.RestoringBeam.PositionAngle.Degrees - $psf.Beam.PositionAngle.Degrees) | Should -BeLessThan 15
-            Measure-Misfit $ours.RestoringBeam $psf | Should -BeLessOrEqual (Measure-Misfit $psf.Beam $psf)
+        It "has the restoring beam of WSClean's whole dirty beam, where WSClean fits one quadrant" {
+            $script = @'
+import sys, numpy as np
+from astropy.io import fits
+psf = fits.getdata(sys.argv[1])[0, 0]
+for first in (-30, 0):
+    y, x = np.mgrid[first:31, first:31]
+    terms = np.stack([x * x, 2 * x * y, y * y], -1).reshape(-1, 3)
+    shape = np.array([0.1, 0, 0.1])
+    for step in range(200):
+        model = np.exp(-terms @ shape)
+        shape -= np.linalg.lstsq(terms * model[:, None], psf[128 + y, 128 + x].ravel() - model, rcond=None)[0] / 2
+    a, b, c = shape
+    print(*0.3 * np.sqrt(4 * np.log(2) / np.linalg.eigvalsh([[a, b], [b, c]])), np.degrees(np.arctan2(2 * b, a - c) / 2))
+'@
+            $whole, $quadrant = Invoke-Judge $Python '-c', $script, "$prefix-psf.fits"
+            foreach ($pair in @($ours.RestoringBeam, $whole), @($psf.Beam, $quadrant)) {
+                [double[]] $fitted = "$($pair[1])".Split(' ')
+                [Math]::Abs($pair[0].Major.Arcsec / $fitted[0] - 1) | Should -BeLessThan 0.002
+                [Math]::Abs($pair[0].Minor.Arcsec / $fitted[1] - 1) | Should -BeLessThan 0.002
+                [Math]::Abs($pair[0].PositionAngle.Degrees - $fitted[2]) | Should -BeLessThan 0.2
+            }
         }
     }
 

@@ -6,6 +6,8 @@ namespace MultiBeamClean.Beams;
 /// <summary>A beam set in the user's own terms, made from visibilities or from another imager's images.</summary>
 public sealed class DirtyBeamSet : BeamSet
 {
+    private const double LeastFringes = 3;
+
     internal DirtyBeamSet(ImagedVisibilities data, SkyImage dirty, SkyImage meanBeam, Job job)
     {
         (Data, DirtyPixels, MeanBeamPixels) = (data, dirty, meanBeam);
@@ -42,6 +44,11 @@ public sealed class DirtyBeamSet : BeamSet
         SampledTerm[] constant = [SampledTerm.Constant(set.Survey)];
         float[][] images = data.Images(constant, constant, data.Geometry, MemoryPlan.For(job, data.Geometry, set, imageCount: 2), job);
         ImageMetadata metadata = data.Describe() with { Beam = BeamFit.Fit(data.Geometry, images[1]) };
+        if (set.MaxUvWavelengths * settings.Cell.Radians * settings.Size < LeastFringes)
+        {
+            job.Warn($"The image of {data.Geometry} is hardly wider than the beam, so the restoring beam cannot be fitted. A -Cell of {ImagingSettings.DefaultCell(set)} suits these data.");
+        }
+
         var dirty = new SkyImage(data.Geometry, images[0], metadata with { Kind = "dirty image" });
         return new DirtyBeamSet(data, dirty, new SkyImage(data.Geometry, images[1], metadata with { Kind = "dirty beam" }), job);
     }
@@ -71,9 +78,14 @@ public sealed class DirtyBeamSet : BeamSet
     internal override OrthogonalBeamSet Orthogonalize(Job job)
     {
         var orthogonal = new OrthogonalBeamSet(this, WithLimit(job));
+        if (Formulation == Formulation.Image && Basis?.TimeTermCount > 1 && Data!.Set.EndMjd - Data.Set.StartMjd > 1)
+        {
+            job.Warn("The data span more than a day. The Image formulation mixes times that share a uv cell, so the light curves may be wrong. Use -Formulation Visibility.");
+        }
+
         foreach (string name in orthogonal.DroppedTerms)
         {
-            job.Warn($"The term '{name}' is dropped: over these data its beam is a combination of the others. There are too few distinct times or channels for it.");
+            job.Warn($"The term '{name}' is dropped: over these data its beam is a combination of the others. They have too few times or channels that can be told apart.");
         }
 
         return orthogonal;

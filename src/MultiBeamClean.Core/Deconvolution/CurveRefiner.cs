@@ -13,24 +13,25 @@ internal static class CurveRefiner
     // New beams cost a few passes, which a change this small beside the residual does not repay.
     private const double WorthwhileShare = 0.02;
 
+    /// <summary>The curves that are to be refined, and their places among the kept terms.</summary>
+    public static (int Curve, int Term)[] CurvesOf(OrthogonalBeamSet beams, CleanSettings settings) => beams.Basis is not { } basis ? [] :
+    [
+        .. basis.Curves.Index()
+            .Where(curve => settings.RefineCurves ?? curve.Item.IsMeasured)
+            .Select(curve => (curve.Index, Term: Array.IndexOf(beams.Terms.UserTerms, (basis.FamilyTermCount + curve.Index) * basis.FrequencyTermCount)))
+            .Where(curve => curve.Term >= 0),
+    ];
+
     /// <summary>The beam set with better curves, or null if they would hardly change.</summary>
     public static OrthogonalBeamSet? Refine(OrthogonalBeamSet beams, SkyModel model, CleanSettings settings, double residualJy, Job job)
     {
-        if (beams.Dirty.Data is not { } data || model.IsEmpty)
+        (int Curve, int Term)[] wanted = CurvesOf(beams, settings);
+        if (wanted.Length == 0 || model.IsEmpty)
         {
             return null;
         }
 
-        BasisSet basis = beams.Basis!;
-        (int Curve, int Term)[] wanted = [.. basis.Curves.Index()
-            .Where(curve => settings.RefineCurves ?? curve.Item.IsMeasured)
-            .Select(curve => (curve.Index, Term: Array.IndexOf(beams.Terms.UserTerms, (basis.FamilyTermCount + curve.Index) * basis.FrequencyTermCount)))
-            .Where(curve => curve.Term >= 0)];
-        if (wanted.Length == 0)
-        {
-            return null;
-        }
-
+        (ImagedVisibilities data, BasisSet basis) = (beams.Dirty.Data!, beams.Basis!);
         SteadyPoint[] components = [.. model.Components(beams.Geometry).Select(component => component with { Coefficients = beams.Terms.ToUser(component.Coefficients) })];
         SteadyPoint[] sources = Array.ConvertAll(wanted, curve => components.MaxBy(component => Math.Abs(component.Coefficients[curve.Term]))!);
         using var visibilities = new ResidualVisibilities(data, beams.Orthogonalisation.Working, MemoryPlan.For(job, beams.Geometry, data.Set, (2 * beams.TermCount) + 8));

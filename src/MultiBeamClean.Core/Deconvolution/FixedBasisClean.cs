@@ -10,6 +10,9 @@ internal static class FixedBasisClean
     // An overshoot this far below the first peak, in units of the gridder's accuracy, is rounding and not divergence.
     private const double RoundingAccuracies = 3;
 
+    // A curve and the steady sky near its source mend each other in turns, so short cycles give them more turns.
+    private const double RefiningShare = 0.5;
+
     public static CleanResult Run(CleanRequest request, Job job)
     {
         (OrthogonalBeamSet beams, CleanState state) = (request.Beams, request.Start);
@@ -27,7 +30,7 @@ internal static class FixedBasisClean
                 }
 
                 request.Checkpoint?.Invoke(request.ResultOf(beams, state, equations.Residuals, StopReason.Unfinished));
-                (SkyModel step, int iterations, double floorJy) = rules.Clean(state, equations);
+                (SkyModel step, int iterations, double floorJy) = rules.Clean(state, equations, CurveRefiner.CurvesOf(beams, request.Settings).Length > 0 ? RefiningShare * rules.PeakJy : 0);
                 (state, reason) = TakeStep(state with { Iterations = state.Iterations + iterations }, step, equations, beams, job);
                 if (reason is null && CurveRefiner.Refine(beams, state.Model, request.Settings, floorJy, job) is { } refined)
                 {
