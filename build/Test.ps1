@@ -15,7 +15,7 @@ if (-not $Name) {
     $passed, $failed, $skipped = [int] $summary.passed, [Math]::Max([int] $summary.failed + [int] $summary.GetAttribute('errors'), [int] ($LASTEXITCODE -ne 0)), [int] $summary.skipped
 }
 
-Invoke-ScriptApart "$PSScriptRoot/Invoke-ModuleTest.ps1" "$results/pester.txt", (($Name ?? '*') -join ',')
+Invoke-ScriptApart "$PSScriptRoot/Invoke-ModuleTest.ps1" (@("$results/pester.txt") + ($Name ? ($Name -join ',') : @()))
 [int[]] $counts = Get-Content -LiteralPath "$results/pester.txt"
 $failed += $counts[1]
 Write-Host "$($passed + $counts[0]) passed, $failed failed, $($skipped + $counts[2]) skipped"

@@ -3,20 +3,29 @@
 Times MultiBeamClean and WSClean in turn, as whole processes, on the same Measurement Sets. Run it on a quiet machine.
 .DESCRIPTION
 It needs wsclean, python3-astropy and python3-casacore. The data are simulated once and kept under artifacts/benchmark.
+.PARAMETER Name
+Some of Dirty, Hogbom, Spectral, FiveSources, Memory, Threads, Scaling, StartUp and Kernels. The default is all.
 .PARAMETER Repeats
 Each time is the median of this many runs.
 .PARAMETER LongRepeats
 The same, for WSClean's spectral job, which takes minutes.
 #>
 param(
-    [ValidateSet('Dirty', 'Hogbom', 'Spectral', 'FiveSources', 'Memory', 'Threads', 'Scaling', 'StartUp', 'Kernels')]
-    [string[]] $Name = @('Dirty', 'Hogbom', 'Spectral', 'FiveSources', 'Memory', 'Threads', 'Scaling', 'StartUp', 'Kernels'),
+    [string[]] $Name,
     [int] $Repeats = 3,
     [int] $LongRepeats = $Repeats,
     [string] $Folder = "$PSScriptRoot/../../artifacts/benchmark"
 )
 
 . "$PSScriptRoot/Timing.ps1"
+
+# From a command line, a list arrives as one string.
+$known = 'Dirty', 'Hogbom', 'Spectral', 'FiveSources', 'Memory', 'Threads', 'Scaling', 'StartUp', 'Kernels'
+$Name = $Name ? $Name.Split(',') : $known
+if ($unknown = $Name | Where-Object { $_ -notin $known }) {
+    throw "There is no benchmark named $unknown. Choose from $($known -join ', ')."
+}
+
 $Folder = [IO.Directory]::CreateDirectory($ExecutionContext.SessionState.Path.GetUnresolvedProviderPathFromPSPath($Folder)).FullName
 $vlaGrid = '-size', 2048, 2048, '-scale', '0.07asec', '-weight', 'briggs', 0
 $deconvolution = '-niter', 20000, '-gain', 0.1, '-mgain', 0.8, '-auto-threshold', 4

@@ -48,7 +48,7 @@ internal static class CleanPlanner
         string[] settled = ["Gain", "AutoMask", "AutoThreshold", "Iterations"];
         settings = settings with { Iterations = (int)Math.Min(int.MaxValue, (long)settings.Iterations + result.Iterations) };
         var request = new CleanRequest(beams, settings, new CleanState(SkyModel.Empty), [.. record.Choices.Where(choice => !settled.Contains(choice.Name)), .. made]);
-        return StartFrom(request, record with { State = record.State with { Setbacks = 0, MergedAtJy = double.MaxValue } });
+        return StartFrom(request with { EarlierCycles = result.MajorCycles }, record with { State = record.State with { Setbacks = 0, MergedAtJy = double.MaxValue } });
     }
 
     /// <summary>Takes up a checkpoint that has passed <see cref="CheckpointMatch"/>.</summary>

@@ -59,10 +59,10 @@ internal sealed class UnattendedClean : IDisposable
     {
         equations.CrossBeams(job);
         (CleanState state, double meanSquare) = Refresh(request.Start);
-        for (int firstCycle = state.History.Length; ;)
+        while (true)
         {
             request.Checkpoint?.Invoke(request.ResultOf(Beams, state, equations.Residuals, StopReason.Unfinished, search.Map.Scores));
-            StopReason? reason = HasStalled(state.History[(firstCycle - 1)..], state.Model.Variables.Length) ? StopReason.Stalled : rules.ReasonToStop(state);
+            StopReason? reason = HasStalled(state.History[request.EarlierCycles..], state.Model.Variables.Length) ? StopReason.Stalled : rules.ReasonToStop(state);
             if ((reason is StopReason.Stalled or StopReason.Diverged ? null : Advance(state, canClean: reason is null)) is not { } advanced)
             {
                 return Finish(state, reason is StopReason.Stalled && rules.IsDeep && finder.UnexplainedJy() == 0 ? StopReason.NoiseLevel : reason!.Value);
