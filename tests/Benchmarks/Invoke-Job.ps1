@@ -38,5 +38,6 @@ else {
     $result | Export-CleanResult -Prefix $Prefix -Force
 }
 
-$variables = if ($Job -eq 'Unattended') { @($result | Find-VariableSource).Count }
-@{ PeakGB = [Diagnostics.Process]::GetCurrentProcess().PeakWorkingSet64 / 1GB; WorkSeconds = $clock.Elapsed.TotalSeconds; Variables = $variables } | ConvertTo-Json -Compress
+# Loading ConvertTo-Json would add a good part of a second to the time that is being measured.
+$variables = $Job -eq 'Unattended' ? @($result | Find-VariableSource).Count : 0
+"{ ""PeakGB"": $([Diagnostics.Process]::GetCurrentProcess().PeakWorkingSet64 / 1GB), ""WorkSeconds"": $($clock.Elapsed.TotalSeconds), ""Variables"": $variables }"

@@ -63,6 +63,7 @@ internal sealed unsafe class ProductCrossBeams : CrossBeams
                 nint dy = pixels[pixel].Y - y, dx = dy < 0 ? x - pixels[pixel].X : pixels[pixel].X - x;
                 dy = Math.Abs(dy);
                 sources[pixel] = dy <= most && Math.Abs(dx) <= most ? values + (((dy * ((2 * most) + 1)) + dx + most) * planeCount) : values + table.Length - planeCount;
+                Simd.Prefetch(sources[pixel]);
             }
 
             for (nint plane = 0; plane < planeCount; plane++, planes += BlockPixels)

@@ -18,9 +18,10 @@ internal sealed class CycleRules(OrthogonalBeamSet beams, CleanSettings settings
     private const double DeepSlack = 1.2;
 
     private readonly ScoreMap map = new(beams.Geometry, settings.Mask);
-    private ScoreNoise? noise;
+    private Lazy<ScoreNoise>? noise;
 
-    public ScoreNoise Noise => noise!;
+    /// <summary>Of the residuals last assessed. A clean with no automatic levels never needs it.</summary>
+    public ScoreNoise Noise => noise!.Value;
 
     public double PeakJy => map.PeakJy;
 
@@ -39,7 +40,7 @@ internal sealed class CycleRules(OrthogonalBeamSet beams, CleanSettings settings
         map.Compute(residuals.Terms, job);
         double fluxJy = state.Model.Components(beams.Geometry).Sum(component => Vectors.Dot(component.Coefficients, beams.Terms.Means));
         LeastSigmaJy = LeastNoiseShare * Math.Max(FirstPeakJy(state), Math.Max(otherPeakJy, state.Model.Variables.Select(part => part.RmsJy).DefaultIfEmpty().Max()));
-        noise = new ScoreNoise(residuals.Terms, LeastSigmaJy, job);
+        noise = new(() => new ScoreNoise(residuals.Terms, LeastSigmaJy, job));
         var cycle = new MajorCycle(state.History.Length, state.Iterations, PeakJy, Statistics.RobustSigma(residuals.Mean), fluxJy);
         job.Verbose(Invariant(
             $"Major cycle {cycle.Number}: {cycle.Iterations} iterations, peak {FluxDensity.FromJy(PeakJy)}, noise {FluxDensity.FromJy(cycle.NoiseJy)}, model {FluxDensity.FromJy(fluxJy)}"));

@@ -20,24 +20,33 @@ internal static class FixedBasisClean
         try
         {
             var rules = new CycleRules(beams, request.Settings, job);
-            equations.Refresh(state.Model, job);
+            bool isRough = equations.Refresh(state.Model, rough: true, job);
             for (StopReason? reason = null; ;)
             {
-                state = rules.Assess(state, equations.Residuals);
-                if ((reason ?? rules.ReasonToStop(state)) is { } final)
+                CleanState assessed = rules.Assess(state, equations.Residuals);
+                if ((reason ?? rules.ReasonToStop(assessed)) is { } final)
                 {
-                    return request.ResultOf(beams, state, equations.Residuals, final);
+                    if (isRough)
+                    {
+                        equations.Refresh(state.Model, rough: false, job);
+                        assessed = rules.Assess(state, equations.Residuals);
+                    }
+
+                    return request.ResultOf(beams, assessed, equations.Residuals, final);
                 }
 
+                state = assessed;
                 request.Checkpoint?.Invoke(request.ResultOf(beams, state, equations.Residuals, StopReason.Unfinished));
                 (SkyModel step, int iterations, double floorJy) = rules.Clean(state, equations, CurveRefiner.CurvesOf(beams, request.Settings).Length > 0 ? RefiningShare * rules.PeakJy : 0);
-                (state, reason) = TakeStep(state with { Iterations = state.Iterations + iterations }, step, equations, beams, job);
+                state = state with { Iterations = state.Iterations + iterations };
+                isRough = state.Iterations < request.Settings.Iterations;
+                (state, reason) = TakeStep(state, step, equations, model => isRough = equations.Refresh(model, isRough, job), beams, job);
                 if (reason is null && CurveRefiner.Refine(beams, state.Model, request.Settings, floorJy, job) is { } refined)
                 {
                     state = state with { Model = state.Model.Rebased(beams.Terms, refined.Terms) };
                     equations.Dispose();
                     (beams, equations, rules) = (refined, EquationsOf(refined, job), new CycleRules(refined, request.Settings, job));
-                    equations.Refresh(state.Model, job);
+                    equations.Refresh(state.Model, isRough, job);
                 }
             }
         }
@@ -51,12 +60,12 @@ internal static class FixedBasisClean
         beams.Formulation == Formulation.Visibility ? new VisibilityEquations(beams, job) : new ImageEquations(beams, correlate: beams.Dirty.Data is not null || beams.TermCount > 1, job);
 
     // The misfit is quadratic, so its slopes along the step before and after tell exactly where it is least.
-    private static (CleanState State, StopReason? Reason) TakeStep(CleanState state, SkyModel step, INormalEquations equations, OrthogonalBeamSet beams, Job job)
+    private static (CleanState State, StopReason? Reason) TakeStep(CleanState state, SkyModel step, INormalEquations equations, Action<SkyModel> refresh, OrthogonalBeamSet beams, Job job)
     {
         double Slope() => step.Pixels.Zip(step.Coefficients).Sum(component => component.Second.Select((coefficient, term) => coefficient * equations.Residuals.Terms[term][component.First]).Sum());
         double before = Slope();
         SkyModel stepped = state.Model.Plus(1, step);
-        equations.Refresh(stepped, job);
+        refresh(stepped);
         double curvature = before - Slope(), best = before / curvature;
         if (curvature > 0 && best >= 0.5)
         {
@@ -65,7 +74,7 @@ internal static class FixedBasisClean
 
         bool shortened = curvature > 0 && best > 0;
         state = state with { Model = shortened ? state.Model.Plus(best, step) : state.Model, Setbacks = state.Setbacks + 1 };
-        equations.Refresh(state.Model, job);
+        refresh(state.Model);
         if (state.History[^1].PeakJy < RoundingAccuracies * (beams.Dirty.Data?.Settings.Accuracy ?? ImagingSettings.DefaultAccuracy) * state.History[0].PeakJy)
         {
             return (state, StopReason.Converged);

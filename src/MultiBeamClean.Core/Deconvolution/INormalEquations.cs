@@ -12,7 +12,9 @@ internal interface INormalEquations : IDisposable
     ResidualImages Residuals { get; }
 
     /// <summary>The major cycle: overwrites <see cref="Residuals"/> with those of the model.</summary>
-    void Refresh(SkyModel model, Job job);
+    /// <param name="rough">Allows residuals that serve the next minor cycle, but are not fit to be the result's.</param>
+    /// <returns>Whether the residuals are rough.</returns>
+    bool Refresh(SkyModel model, bool rough, Job job);
 
     CrossBeams CrossBeams(Job job);
 }

@@ -32,7 +32,7 @@ internal sealed class ImageEquations : INormalEquations
 
     public ResidualImages Residuals { get; }
 
-    public void Refresh(SkyModel model, Job job)
+    public bool Refresh(SkyModel model, bool rough, Job job)
     {
         beams.DirtyImage.Pixels.CopyTo(Residuals.Mean, 0);
         Array.Clear(modelImage);
@@ -50,7 +50,7 @@ internal sealed class ImageEquations : INormalEquations
         convolver.AddToImage(sum, Residuals.Mean, job);
         if (!correlate)
         {
-            return;
+            return false;
         }
 
         convolver.Transform(Residuals.Mean, transform, job);
@@ -60,6 +60,8 @@ internal sealed class ImageEquations : INormalEquations
             convolver.AddProduct(transform, beam, correlate: true, 1 / spectra.MeanBeamEnergy, sum, job);
             convolver.AddToImage(sum, image, job);
         }
+
+        return false;
     }
 
     public CrossBeams CrossBeams(Job job) => crossBeams ??= new CorrelationCrossBeams(spectra, beams.Geometry, correlate, crossBeamBytes, job);

@@ -27,25 +27,26 @@ internal sealed class VisibilityEquations : INormalEquations
 
     public ResidualImages Residuals { get; }
 
-    public void Refresh(SkyModel model, Job job)
+    public bool Refresh(SkyModel model, bool rough, Job job)
     {
         if (model.IsEmpty && beams.TermCount == 1)
         {
             beams.DirtyImage.Pixels.CopyTo(Residuals.Mean, 0);
-            return;
+            return false;
         }
 
-        Refresh(grid => Visibilities.ForEachChunk(model, job, grid), job);
+        Refresh(grid => Visibilities.ForEachChunk(model, job, grid), rough, job);
+        return rough;
     }
 
     /// <summary>The same, within a pass that the caller runs and may use for more.</summary>
-    public void Refresh(Action<Action<SampleChunk>> pass, Job job)
+    public void Refresh(Action<Action<SampleChunk>> pass, bool rough, Job job)
     {
         float[][] images = Residuals.Terms;
         SampledTerm[] terms = Visibilities.Functions.Sampled();
         job.For(images.Length, term => Array.Clear(images[term]));
         Gridder gridder = Visibilities.Gridder;
-        pass(chunk => gridder.AddImages(chunk, data.Samples.OrderOf(chunk, gridder.Layout, job), chunk.Residuals, terms, images, 1 / data.Basis.Moments.Total, job));
+        pass(chunk => gridder.AddImages(chunk, data.Samples.OrderOf(chunk, gridder.Layout, job), chunk.Residuals, terms, images, 1 / data.Basis.Moments.Total, job, rough));
         Array.ForEach(images, image => data.Set.Processes.Sum(image));
         Vectors.MixInPlace(images, Visibilities.Functions.Orthonormal, job);
     }

@@ -13,10 +13,13 @@ internal sealed unsafe class Gridder : IDisposable
     // Beyond this the grids leave the caches, and sharing the kernels saves no more.
     private const int MostGrids = 32;
 
-    private readonly WPlanes planes;
+    // A hundredth of a radian of w-term does not change which components are taken next.
+    private const double RoughAccuracy = 0.01;
+
+    private readonly WPlanes planes, roughPlanes;
     private readonly HalfPlaneFft fft;
     private readonly NativeBuffer<float> grids;
-    private readonly int planesPerBatch, termsPerBatch;
+    private readonly int gridCount;
     private readonly float[] correctionsX, correctionsY;
     private readonly double[] lSquared, mSquared;
 
@@ -35,11 +38,10 @@ internal sealed unsafe class Gridder : IDisposable
         correctionsX = Array.ConvertAll(xs, x => (float)layout.Kernel.Correction((x - geometry.CentreX) / layout.Plane.LengthU));
         correctionsY = Array.ConvertAll(ys, y => (float)layout.Kernel.Correction((y - geometry.CentreY) / layout.Plane.LengthV));
         planes = maxWWavelengths is double maxW ? WPlanes.Plan(layout, maxW, accuracy) : new FlatSky();
-        long gridCount = Math.Clamp((budgetBytes - HalfPlaneFft.ScratchBytes(layout.Plane, geometry.Width)) / (layout.Plane.FloatCount * sizeof(float)), 1, MostGrids);
-        planesPerBatch = (int)Math.Min(Math.Min(planes.Count, WPlanes.MostAtOnce), gridCount);
-        termsPerBatch = (int)(gridCount / planesPerBatch);
+        roughPlanes = maxWWavelengths is double sameW && accuracy < RoughAccuracy ? WPlanes.Plan(layout, sameW, RoughAccuracy) : planes;
+        gridCount = (int)Math.Clamp((budgetBytes - HalfPlaneFft.ScratchBytes(layout.Plane, geometry.Width)) / (layout.Plane.FloatCount * sizeof(float)), 1, MostGrids);
         fft = new HalfPlaneFft(layout.Plane, geometry.Width, geometry.Height);
-        grids = new NativeBuffer<float>(layout.Plane.FloatCount * planesPerBatch * termsPerBatch);
+        grids = new NativeBuffer<float>(layout.Plane.FloatCount * gridCount);
     }
 
     public GridLayout Layout { get; }
@@ -48,9 +50,10 @@ internal sealed unsafe class Gridder : IDisposable
 
     /// <summary>Adds scale × Σ W f Re[V exp(−2πi (ul + vm + w(n − 1)))] to the image of each term f.</summary>
     /// <param name="values">Null stands for V = 1.</param>
-    public void AddImages(SampleChunk chunk, CellOrder order, ComplexFloat[]? values, IReadOnlyList<SampledTerm> terms, float[][] images, double scale, Job job)
+    /// <param name="rough">Corrects the w-term only well enough to steer a clean.</param>
+    public void AddImages(SampleChunk chunk, CellOrder order, ComplexFloat[]? values, IReadOnlyList<SampledTerm> terms, float[][] images, double scale, Job job, bool rough = false)
     {
-        foreach ((GridBatch batch, int firstTerm) in Batches(chunk, order, terms, "Gridding", job))
+        foreach ((GridBatch batch, int firstTerm) in Batches(chunk, order, terms, rough ? roughPlanes : planes, "Gridding", job))
         {
             job.For(usedGridCount, grid => NativeMemory.Clear(GridAt(grid), (nuint)Layout.Plane.FloatCount * sizeof(float)));
             usedGridCount = batch.Terms.Count * batch.PlaneCount;
@@ -61,7 +64,7 @@ internal sealed unsafe class Gridder : IDisposable
 
             for (int grid = 0; grid < batch.Terms.Count * batch.PlaneCount; grid++)
             {
-                fft.AddToImage(GridAt(grid), images[firstTerm + (grid / batch.PlaneCount)], ScreenOf(batch.FirstPlane + (grid % batch.PlaneCount), (float)scale), job);
+                fft.AddToImage(GridAt(grid), images[firstTerm + (grid / batch.PlaneCount)], ScreenOf(batch.Planes, batch.FirstPlane + (grid % batch.PlaneCount), (float)scale), job);
             }
 
             usedGridCount = 0;
@@ -73,7 +76,7 @@ internal sealed unsafe class Gridder : IDisposable
     public void Subtract(SampleChunk chunk, CellOrder order, ComplexFloat[] values, IReadOnlyList<SampledTerm> terms, Func<int, float[]> modelOf, Job job)
     {
         int[] tiles = [.. order.Colours.SelectMany(colour => colour).OrderByDescending(tile => order.TileStarts[tile + 1] - order.TileStarts[tile])];
-        foreach ((GridBatch batch, int firstTerm) in Batches(chunk, order, terms, "Predicting", job))
+        foreach ((GridBatch batch, int firstTerm) in Batches(chunk, order, terms, planes, "Predicting", job))
         {
             usedGridCount = Math.Max(usedGridCount, batch.Terms.Count * batch.PlaneCount);
             for (int term = 0; term < batch.Terms.Count; term++)
@@ -81,7 +84,7 @@ internal sealed unsafe class Gridder : IDisposable
                 float[] model = modelOf(firstTerm + term);
                 for (int plane = 0; plane < batch.PlaneCount; plane++)
                 {
-                    fft.FromImage(model, GridAt((term * batch.PlaneCount) + plane), ScreenOf(batch.FirstPlane + plane, 1), job);
+                    fft.FromImage(model, GridAt((term * batch.PlaneCount) + plane), ScreenOf(batch.Planes, batch.FirstPlane + plane, 1), job);
                 }
             }
 
@@ -98,8 +101,9 @@ internal sealed unsafe class Gridder : IDisposable
 
     private float* GridAt(int grid) => grids.Pointer + (grid * Layout.Plane.FloatCount);
 
-    private IEnumerable<(GridBatch Batch, int FirstTerm)> Batches(SampleChunk chunk, CellOrder order, IReadOnlyList<SampledTerm> terms, string step, Job job)
+    private IEnumerable<(GridBatch Batch, int FirstTerm)> Batches(SampleChunk chunk, CellOrder order, IReadOnlyList<SampledTerm> terms, WPlanes planes, string step, Job job)
     {
+        int planesPerBatch = Math.Min(Math.Min(planes.Count, WPlanes.MostAtOnce), gridCount), termsPerBatch = gridCount / planesPerBatch;
         for (int firstTerm = 0; firstTerm < terms.Count && order.Colours.Length > 0; firstTerm += termsPerBatch)
         {
             var table = new TermTable([.. terms.Skip(firstTerm).Take(termsPerBatch)]);
@@ -111,10 +115,10 @@ internal sealed unsafe class Gridder : IDisposable
         }
     }
 
-    private ScreenFiller ScreenOf(int plane, float scale) => (firstX, factors) => FillScreen(plane, scale, firstX, factors);
+    private ScreenFiller ScreenOf(WPlanes planes, int plane, float scale) => (firstX, factors) => FillScreen(planes, plane, scale, firstX, factors);
 
     [MethodImpl(Simd.Hot)]
-    private void FillScreen(int plane, float scale, int firstX, float* factors)
+    private void FillScreen(WPlanes planes, int plane, float scale, int firstX, float* factors)
     {
         Floats left = Vector256.Create(correctionsX, firstX) * scale, right = Vector256.Create(correctionsX, firstX + Simd.Lanes) * scale;
         for (int y = 0; y < correctionsY.Length; y++)

@@ -24,7 +24,7 @@ public class MinorCycleBenchmarks
         var settings = new ImagingSettings(Size, Angle.FromArcsec(0.01), Weighting.Uniform);
         OrthogonalBeamSet beams = DirtyBeamSet.Create(Scenarios.Observe("five-sources"), Scenarios.BasisOf(Terms), settings, job).Orthogonalize(job);
         using var equations = new VisibilityEquations(beams, job);
-        equations.Refresh(SkyModel.Empty, job);
+        equations.Refresh(SkyModel.Empty, rough: false, job);
         (crossBeams, residuals) = (equations.CrossBeams(job), equations.Residuals.Terms);
         var map = new ScoreMap(beams.Geometry, null);
         map.Compute(residuals, job);

@@ -160,12 +160,10 @@ internal sealed class UnattendedClean : IDisposable
 
     private CleanResult Finish(CleanState state, StopReason reason)
     {
-        if (reason != StopReason.Diverged && state.Model.Points.Length + state.Model.Variables.Length > 0)
-        {
-            SkyModel model = new PointPolisher(equations.Visibilities, fitter.Functions, Beams).Polish(Refit(state, 0).Model, rules.Noise.SigmasJy, NoiseScale, job);
-            state = Refresh(state with { Model = model }).State;
-        }
-
+        state = reason != StopReason.Diverged && state.Model.Points.Length + state.Model.Variables.Length > 0
+            ? state with { Model = new PointPolisher(equations.Visibilities, fitter.Functions, Beams).Polish(Refit(state, 0).Model, rules.Noise.SigmasJy, NoiseScale, job) }
+            : state with { History = state.History[..^1] };
+        state = Refresh(state, rough: false).State;
         if (reason == StopReason.Stalled)
         {
             job.Warn("The clean stalled above the noise, so the data hold something that no sky in this image explains. Calibration errors and sources outside the image do that, and can look like variable sources.");
@@ -175,7 +173,7 @@ internal sealed class UnattendedClean : IDisposable
             .ResultOf(Beams, state, equations.Residuals, reason, search.Map.Scores);
     }
 
-    private (CleanState State, double MeanSquareJy2) Refresh(CleanState state)
+    private (CleanState State, double MeanSquareJy2) Refresh(CleanState state, bool rough = true)
     {
         double meanSquare = 0;
         search.Begin(job);
@@ -183,7 +181,7 @@ internal sealed class UnattendedClean : IDisposable
         {
             grid(chunk);
             search.Add(chunk, job);
-        }).MeanSquareJy2, job);
+        }).MeanSquareJy2, rough, job);
         search.Complete(job);
         state = rules.Assess(state, equations.Residuals, search.Map.PeakJy);
         search.MeasureNoise(rules.LeastSigmaJy, job);
