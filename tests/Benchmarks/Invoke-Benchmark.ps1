@@ -7,13 +7,10 @@ It needs wsclean, python3-astropy and python3-casacore. The data are simulated o
 Some of Dirty, Hogbom, Spectral, FiveSources, Memory, Threads, Scaling, StartUp and Kernels. The default is all.
 .PARAMETER Repeats
 Each time is the median of this many runs.
-.PARAMETER LongRepeats
-The same, for WSClean's spectral job, which takes minutes.
 #>
 param(
     [string[]] $Name,
     [int] $Repeats = 3,
-    [int] $LongRepeats = $Repeats,
     [string] $Folder = "$PSScriptRoot/../../artifacts/benchmark"
 )
 
@@ -39,38 +36,49 @@ if ($Name | Where-Object { $_ -in 'Dirty', 'Hogbom', 'Spectral' }) {
 }
 
 if ('Dirty' -in $Name) {
-    Compare-Job 'Dirty image and beam' (1 / 3) (Measure-Ours Dirty $vla) (Measure-WSClean ($gridder + $vlaGrid + '-make-psf' + $vla) $Repeats)
+    $ours, $theirs = Measure-InTurn (Get-OurCommand Dirty $vla), (Get-TheirCommand ($gridder + $vlaGrid + '-make-psf' + $vla))
+    Compare-Job 'Dirty image and beam' (1 / 3) $ours $theirs
 }
 
 if ('Hogbom' -in $Name) {
-    Compare-Job 'Högbom with major cycles' (1 / 3) (Measure-Ours Hogbom $vla) (Measure-WSClean ($gridder + $vlaGrid + $deconvolution + $vla) $Repeats)
-    Compare-Residual 'vla-field' 'wsclean-residual.fits' 'wsclean-image.fits'
+    $ours, $theirs = Measure-InTurn (Get-OurCommand Hogbom $vla), (Get-TheirCommand ($gridder + $vlaGrid + $deconvolution + $vla))
+    Compare-Job 'Högbom with major cycles' (1 / 3) $ours $theirs
+    Compare-Residual Hogbom wsclean
 }
 
 if ('Spectral' -in $Name) {
-    $theirs = Measure-WSClean ($gridder + $vlaGrid + $deconvolution + '-channels-out', 8, '-join-channels', '-fit-spectral-pol', 3 + $vla) $LongRepeats
-    Compare-Job 'Three spectral terms' (1 / 5) (Measure-Ours Spectral $vla) $theirs
-    Compare-Residual 'vla-field' 'wsclean-MFS-residual.fits' 'wsclean-MFS-image.fits'
-    $ours = Measure-Ours Unattended $vla
-    Compare-Job 'Unattended' (1 / 2) $ours $theirs
-    Write-Host ('  {0} variable sources; restored RMS away from the sources {1:0.000e0} Jy/beam' -f $ours.Variables, (Get-Rms 'ours-image.fits' 'vla-field'))
+    $spectral = '-channels-out', 8, '-join-channels', '-fit-spectral-pol', 3
+    $ours, $unattended, $theirs = Measure-InTurn (Get-OurCommand Spectral $vla), (Get-OurCommand Unattended $vla), (Get-TheirCommand ($gridder + $vlaGrid + $deconvolution + $spectral + $vla))
+    Compare-Job 'Three spectral terms' (1 / 5) $ours $theirs
+    Compare-Residual Spectral wsclean-MFS
+    Compare-Job 'Unattended' (1 / 2) $unattended $theirs
+    Write-Host ('  {0} variable sources; restored RMS away from the sources {1:0.000e0} Jy/beam' -f $unattended.Variables, (Get-Rms 'Unattended-image.fits' 'vla-field'))
+    $sources = (Get-Scenario 'vla-field').sources.Where{ -not $_.lightCurve -and $_.fluxJy -gt 100 * 1.58e-5 }
+    $components = Import-Csv "$Folder/Unattended-components.csv"
+    $errors = foreach ($source in $sources) {
+        $found = $components | Sort-Object { [double]::Hypot($source.eastArcsec - $_.EastArcsec, $source.northArcsec - $_.NorthArcsec) } -Top 1
+        [pscustomobject] @{ Flux = [Math]::Abs($found.FluxJy / $source.fluxJy - 1); Index = [Math]::Abs($found.SpectralIndex - $source.spectralIndex[0]) }
+    }
+
+    Write-Host ('  {0} steady sources above 100 sigma: worst flux {1:0.0%} off, worst spectral index {2:0.000}' -f @($sources.Count; ($errors | Measure-Object Flux, Index -Maximum).Maximum))
 }
 
 if ('FiveSources' -in $Name) {
     $five = Get-MeasurementSet 'five-sources'
     $options = '-size', 512, 512, '-scale', '0.01asec', '-weight', 'uniform', '-niter', 2000, '-gain', 0.1, '-mgain', 0.8, $five
-    $ours = Measure-Ours ThirtyTerms $five '-Size', 512, '-Cell', '10mas', '-Weighting', 'Uniform', '-Iterations', 2000
-    Compare-Job 'five-sources: 30 terms against 1' 3 $ours (Measure-WSClean ((Select-Gridder $options) + $options) $Repeats)
+    $command = Get-OurCommand ThirtyTerms $five '-Size', 512, '-Cell', '10mas', '-Weighting', 'Uniform', '-Iterations', 2000
+    $ours, $theirs = Measure-InTurn $command, (Get-TheirCommand ((Select-Gridder $options) + $options))
+    Compare-Job 'five-sources: 30 terms against 1' 3 $ours $theirs
 }
 
 if ('Memory' -in $Name) {
     foreach ($formulation in 'Visibility', 'Image') {
-        Write-Job "30 terms at 2048 pixels, $formulation, 500 iterations (target 6 GB)" (Measure-Ours ThirtyTerms $vla '-Formulation', $formulation, '-Iterations', 500 -Count 1)
+        Write-Job "30 terms at 2048 pixels, $formulation, 500 iterations (target 6 GB)" (Measure-Ours ThirtyTerms $vla '-Formulation', $formulation, '-Iterations', 500)
     }
 }
 
 if ('Threads' -in $Name) {
-    $one, $two = 1, 2 | ForEach-Object { Measure-Ours Spectral $vla '-Threads', $_ }
+    $one, $two = Measure-InTurn (Get-OurCommand Spectral $vla '-Threads', 1), (Get-OurCommand Spectral $vla)
     Write-Host ('Three spectral terms: one thread {0:0.0} s, two {1:0.0} s; {2:0.00} times as fast (target 1.7)' -f $one.Seconds, $two.Seconds, ($one.Seconds / $two.Seconds))
 }
 
@@ -83,13 +91,14 @@ if ('Scaling' -in $Name) {
 }
 
 if ('StartUp' -in $Name) {
-    $bare, $imported = "'{}'", "Import-Module '$Manifest'; '{}'" | ForEach-Object { Measure-Process ($PowerShellCommand + '-NoProfile', '-Command', $_) (5 * $Repeats) }
+    $shell = $PowerShellCommand + '-NoProfile', '-Command'
+    $bare, $imported = Measure-InTurn ($shell + "'{}'"), ($shell + "Import-Module '$Manifest'; '{}'") (5 * $Repeats)
     Write-Host ('pwsh starts in {0:0.00} s, and importing the module adds {1:0.00} s (target 0.3)' -f $bare.Seconds, ($imported.Seconds - $bare.Seconds))
     $calls = "Import-Module '$Manifest'; `$v = New-SimulatedVisibility five-sources; `$s = 1..4 | % { (Measure-Command { `$v | Invoke-HogbomClean -Size 512 -Cell 10mas -Iterations 2000 }).TotalSeconds }; @{ First = `$s[0]; Later = `$s[3] } | ConvertTo-Json -Compress"
-    $warm = Measure-Process ($PowerShellCommand + '-NoProfile', '-Command', $calls) $Repeats
+    $warm = Measure-InTurn (, ($shell + $calls))
     Write-Host ('A small clean takes {0:0.00} s on the first call and {1:0.00} s on the fourth' -f $warm.First, $warm.Later)
 }
 
 if ('Kernels' -in $Name) {
-    Invoke-Program dotnet, run, --project, "$PSScriptRoot/Kernels", -c, Release, '--', --filter, '*', --artifacts, "$Folder/kernels"
+    Invoke-Program dotnet, run, --project, "$PSScriptRoot/Kernels", -c, Release, '--', --artifacts, "$Folder/kernels"
 }

@@ -38,6 +38,10 @@ else {
     $result | Export-CleanResult -Prefix $Prefix -Force
 }
 
+if ($Job -eq 'Unattended') {
+    $result | Get-CleanComponent | Where-Object FluxJy -GT 1e-4 | Export-Csv "$Prefix-components.csv"
+}
+
 # Loading ConvertTo-Json would add a good part of a second to the time that is being measured.
 $variables = $Job -eq 'Unattended' ? @($result | Find-VariableSource).Count : 0
 "{ ""PeakGB"": $([Diagnostics.Process]::GetCurrentProcess().PeakWorkingSet64 / 1GB), ""WorkSeconds"": $($clock.Elapsed.TotalSeconds), ""Variables"": $variables }"

@@ -22,29 +22,35 @@ function Get-MeasurementSet([string] $Scenario, [int] $IntegrationSeconds) {
     $path
 }
 
-# The run with the median time, and whatever JSON it printed last.
-function Measure-Process([string[]] $Command, [int] $Count) {
-    $runs = foreach ($run in 1..$Count) {
-        $clock = [Diagnostics.Stopwatch]::StartNew()
-        $lastLine = @(Invoke-Program $Command)[-1]
-        $figures = @{ Seconds = $clock.Elapsed.TotalSeconds }
-        $figures + ($lastLine -like '{*}' ? ($lastLine | ConvertFrom-Json -AsHashtable) : @{})
+# Runs the commands in turn, so that a slow spell of the machine falls on all alike. For each it gives the run with the
+# median time, and whatever JSON that run printed last.
+function Measure-InTurn([object[]] $Commands, [int] $Count = $Repeats) {
+    $runs = foreach ($round in 1..$Count) {
+        foreach ($index in 0..($Commands.Count - 1)) {
+            $clock = [Diagnostics.Stopwatch]::StartNew()
+            $lastLine = @(Invoke-Program $Commands[$index])[-1]
+            @{ Index = $index; Seconds = $clock.Elapsed.TotalSeconds } + ($lastLine -like '{*}' ? ($lastLine | ConvertFrom-Json -AsHashtable) : @{})
+        }
     }
 
-    @($runs | Sort-Object { $_.Seconds })[[Math]::Floor($Count / 2)]
+    $runs | Group-Object { $_.Index } | ForEach-Object { @($_.Group | Sort-Object { $_.Seconds })[[Math]::Floor($Count / 2)] }
 }
 
-function Measure-Ours([string] $Job, [string] $Path, [string[]] $Arguments = @(), [int] $Count = $Repeats) {
-    Measure-Process ($PowerShellCommand + '-NoProfile', '-File', "$PSScriptRoot/Invoke-Job.ps1", $Job, $Path, "$Folder/ours" + $Arguments) $Count
+function Get-OurCommand([string] $Job, [string] $Path, [string[]] $Arguments = @()) {
+    , ($PowerShellCommand + '-NoProfile', '-File', "$PSScriptRoot/Invoke-Job.ps1", $Job, $Path, "$Folder/$Job" + $Arguments)
 }
 
-function Measure-WSClean([string[]] $Arguments, [int] $Count) {
-    Measure-Process (@('wsclean', '-j', 2, '-no-update-model-required', '-name', "$Folder/wsclean", '-temp-dir', $Folder) + $Arguments) $Count
+function Get-TheirCommand([string[]] $Arguments) {
+    , (@('wsclean', '-j', 2, '-no-update-model-required', '-name', "$Folder/wsclean", '-temp-dir', $Folder) + $Arguments)
+}
+
+function Measure-Ours([string] $Job, [string] $Path, [string[]] $Arguments = @()) {
+    Measure-InTurn (, (Get-OurCommand $Job $Path $Arguments))
 }
 
 # The options that choose WSClean's faster gridder, from one run of each.
 function Select-Gridder([string[]] $Arguments) {
-    $stacking, $ducc = (Measure-WSClean $Arguments 1).Seconds, (Measure-WSClean (@('-use-wgridder') + $Arguments) 1).Seconds
+    $stacking, $ducc = (Measure-InTurn (Get-TheirCommand $Arguments), (Get-TheirCommand (@('-use-wgridder') + $Arguments)) 1).Seconds
     Write-Host ("WSClean's gridders: w-stacking {0:0.0} s, wgridder {1:0.0} s" -f $stacking, $ducc)
     , @(if ($ducc -lt $stacking) { '-use-wgridder' })
 }
@@ -64,8 +70,8 @@ function Get-Rms([string] $File, [string] $AwayFromScenario) {
     (Import-FitsImage "$Folder/$File" | Measure-SkyImage @region).Rms
 }
 
-function Compare-Residual([string] $Scenario, [string] $TheirResidual, [string] $TheirImage) {
-    $ours, $theirs = (Get-Rms 'ours-residual.fits'), (Get-Rms $TheirResidual)
+function Compare-Residual([string] $Job, [string] $TheirPrefix) {
+    $ours, $theirs = (Get-Rms "$Job-residual.fits"), (Get-Rms "$TheirPrefix-residual.fits")
     Write-Host ('  residual RMS {0:0.000e0} against {1:0.000e0} Jy/beam: {2}; restored, away from the sources, {3:0.000e0} against {4:0.000e0}' -f
-        $ours, $theirs, ($ours -le $theirs ? 'met' : 'MISSED'), (Get-Rms 'ours-image.fits' $Scenario), (Get-Rms $TheirImage $Scenario))
+        $ours, $theirs, ($ours -le $theirs ? 'met' : 'MISSED'), (Get-Rms "$Job-image.fits" 'vla-field'), (Get-Rms "$TheirPrefix-image.fits" 'vla-field'))
 }

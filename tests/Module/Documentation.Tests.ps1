@@ -1,5 +1,5 @@
 # Runs each powershell block of the README, the docs and the help. The blocks of a page share a session and a folder.
-# A block that cannot run here follows the line <!-- not run: the reason -->, and shows as skipped with that reason.
+# A block that cannot run here follows the line <!-- not run: the reason -->, and is only parsed.
 BeforeDiscovery {
     . "$PSScriptRoot/Setup.ps1"
     $pattern = '(?ms)(?:^[ ]*<!-- not run: (?<reason>[^\n]+?) -->\s*)?^[ ]*```(?:powershell|pwsh)[ ]*\r?\n(?<code>.*?)^[ ]*```'
@@ -45,12 +45,11 @@ Describe '<Page>' -ForEach $pages {
 
     AfterAll { $session.Dispose() }
 
-    It 'runs the block at line <Line>' -ForEach $Blocks {
-        if ($Reason) {
-            { [scriptblock]::Create($Code) } | Should -Not -Throw
-            Set-ItResult -Skipped -Because $Reason
-        }
+    It 'parses the block at line <Line>, which is not run here: <Reason>' -ForEach $Blocks.Where{ $_.Reason } {
+        { [scriptblock]::Create($Code) } | Should -Not -Throw
+    }
 
+    It 'runs the block at line <Line>' -ForEach $Blocks.Where{ -not $_.Reason } {
         $session.Commands.Clear()
         $session.Streams.ClearStreams()
         $null = $session.AddScript($Code).AddCommand('Out-String').Invoke()

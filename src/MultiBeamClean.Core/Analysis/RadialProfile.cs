@@ -3,6 +3,10 @@ namespace MultiBeamClean.Analysis;
 /// <summary>The RMS in one ring, in the image's unit. The radius is that of the middle of the ring.</summary>
 public sealed record RadialProfilePoint(double RadiusArcsec, double Rms)
 {
+    public double RadiusArcsec { get; } = RadiusArcsec;
+
+    public double Rms { get; } = Rms;
+
     public int PixelCount { get; internal init; }
 
     public string Unit { get; internal init; } = ImageMetadata.JyPerBeam;

@@ -59,7 +59,9 @@ internal sealed unsafe class CorrelationCrossBeams : CrossBeams
 
     public override int PlanesPerTerm => TermCount;
 
-    public static long WholeBytes(int termCount, ImageGeometry geometry) => termCount * (termCount + 1L) * 2 * geometry.PixelCount * sizeof(float);
+    /// <inheritdoc cref="ProductCrossBeams.WantedBytes"/>
+    public static long WantedBytes(int termCount, ImageGeometry geometry) =>
+        Math.Min(termCount * (termCount + 1L) * 2 * geometry.PixelCount * sizeof(float), AllowanceBytes(termCount, geometry, 256L << 20));
 
     public override int FirstPlaneOf(int term) => term * TermCount;
 

@@ -20,7 +20,7 @@ internal abstract unsafe class CrossBeams
     public abstract int PlanesPerTerm { get; }
 
     /// <summary>What cross-beams may take: three images for each term, so that memory grows as N, and no less than small images need.</summary>
-    public static long AllowanceBytes(int termCount, ImageGeometry geometry) => Math.Clamp(3L * termCount * geometry.PixelCount * sizeof(float), 256L << 20, 8_000_000_000);
+    protected static long AllowanceBytes(int termCount, ImageGeometry geometry, long leastBytes) => Math.Clamp(3L * termCount * geometry.PixelCount * sizeof(float), leastBytes, 8_000_000_000);
 
     public abstract int FirstPlaneOf(int term);
 

@@ -42,11 +42,12 @@ internal sealed unsafe class ProductCrossBeams : CrossBeams
 
     public override int PlanesPerTerm => PlaneCount;
 
-    /// <summary>What whole cross-beams would take, at most.</summary>
-    public static long WholeBytes(WorkingBasis basis, ImageGeometry geometry)
+    /// <summary>What whole cross-beams would take, or what is allowed if that is less.</summary>
+    public static long WantedBytes(WorkingBasis basis, ImageGeometry geometry)
     {
         long times = basis.Time.Functions.Length, frequencies = basis.Frequency.Functions.Length;
-        return (basis.Bound.Basis.Curves.Count > 0 ? times * (times + 1) / 2 : 2 * times) * ((2 * frequencies) - 1) * 2 * geometry.PixelCount * sizeof(float);
+        long planeCount = (basis.Bound.Basis.Curves.Count > 0 ? times * (times + 1) / 2 : 2 * times) * ((2 * frequencies) - 1);
+        return Math.Min(planeCount * 2 * geometry.PixelCount * sizeof(float), AllowanceBytes(basis.Pairs.Length, geometry, 64L << 20));
     }
 
     public override int FirstPlaneOf(int term) => 0;

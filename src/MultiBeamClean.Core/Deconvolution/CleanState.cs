@@ -25,11 +25,28 @@ public enum StopReason
 }
 
 /// <summary>The residual after one refresh. The peak is that of the score, which for one term is the residual's own.</summary>
-public sealed record MajorCycle(int Number, int Iterations, double PeakJy, double NoiseJy, double ModelFluxJy);
+public sealed record MajorCycle(int Number, int Iterations, double PeakJy, double NoiseJy, double ModelFluxJy)
+{
+    public int Number { get; } = Number;
+
+    public int Iterations { get; } = Iterations;
+
+    public double PeakJy { get; } = PeakJy;
+
+    public double NoiseJy { get; } = NoiseJy;
+
+    public double ModelFluxJy { get; } = ModelFluxJy;
+}
 
 /// <summary>Something that was left open, what was chosen, and why.</summary>
 public sealed record CleanChoice(string Name, string Value, string Reason)
 {
+    public string Name { get; } = Name;
+
+    public string Value { get; } = Value;
+
+    public string Reason { get; } = Reason;
+
     public override string ToString() => $"{Name}: {Value} ({Reason})";
 }
 

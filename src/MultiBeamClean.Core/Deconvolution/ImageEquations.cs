@@ -19,7 +19,7 @@ internal sealed class ImageEquations : INormalEquations
     {
         (this.beams, spectra, this.correlate) = (beams, beams.Spectra!, correlate);
         ImageGeometry geometry = beams.Geometry;
-        long wantedBytes = Math.Min(CorrelationCrossBeams.WholeBytes(beams.TermCount, geometry), Beams.CrossBeams.AllowanceBytes(beams.TermCount, geometry));
+        long wantedBytes = CorrelationCrossBeams.WantedBytes(beams.TermCount, geometry);
         double imageCount = (BeamSpectra.ImagesPerTerm * (beams.TermCount + 5)) + beams.TermCount + 6;
         VisibilitySet? set = beams.Dirty.Data?.Set;
         crossBeamBytes = MemoryPlan.For(job, geometry, set, imageCount, wantedBytes).CrossBeamBytes;

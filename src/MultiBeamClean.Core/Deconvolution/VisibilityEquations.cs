@@ -16,7 +16,7 @@ internal sealed class VisibilityEquations : INormalEquations
     public VisibilityEquations(OrthogonalBeamSet beams, Job job, int extraImages = 0)
     {
         (this.beams, data) = (beams, beams.Dirty.Data!);
-        long wantedBytes = Math.Min(ProductCrossBeams.WholeBytes(data.Basis, beams.Geometry), Beams.CrossBeams.AllowanceBytes(beams.TermCount, beams.Geometry));
+        long wantedBytes = ProductCrossBeams.WantedBytes(data.Basis, beams.Geometry);
         MemoryPlan memory = MemoryPlan.For(job, beams.Geometry, data.Set, beams.TermCount + OtherImages + extraImages, wantedBytes);
         Visibilities = new ResidualVisibilities(data, beams.Orthogonalisation.Working, memory);
         float[][] images = Vectors.Zeros<float>(beams.TermCount, beams.Geometry.PixelCount);

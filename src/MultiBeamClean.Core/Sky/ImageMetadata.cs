@@ -35,4 +35,11 @@ public sealed record ImageMetadata
 }
 
 /// <summary>One parameter: a FITS keyword of up to eight characters, and a string, bool, long or double.</summary>
-public sealed record HeaderEntry(string Keyword, object Value, string Comment);
+public sealed record HeaderEntry(string Keyword, object Value, string Comment)
+{
+    public string Keyword { get; } = Keyword;
+
+    public object Value { get; } = Value;
+
+    public string Comment { get; } = Comment;
+}

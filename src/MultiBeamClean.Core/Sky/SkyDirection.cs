@@ -3,6 +3,10 @@ namespace MultiBeamClean.Sky;
 /// <summary>A right ascension and declination.</summary>
 public readonly record struct SkyDirection(double RaDegrees, double DecDegrees)
 {
+    public double RaDegrees { get; } = RaDegrees;
+
+    public double DecDegrees { get; } = DecDegrees;
+
     /// <summary>The direction with cosines <paramref name="l"/> (east) and <paramref name="m"/> (north) from this one.</summary>
     internal SkyDirection Offset(double l, double m)
     {

@@ -30,6 +30,16 @@ internal sealed record Observation
 /// <summary>A station: its number and name in the file, and its ITRF position (zero if the file has none).</summary>
 public sealed record Antenna(int Number, string Name, double XMetres, double YMetres, double ZMetres)
 {
+    public int Number { get; internal init; } = Number;
+
+    public string Name { get; internal init; } = Name;
+
+    public double XMetres { get; } = XMetres;
+
+    public double YMetres { get; } = YMetres;
+
+    public double ZMetres { get; } = ZMetres;
+
     public override string ToString() => Name;
 }
 

@@ -8,4 +8,4 @@ using MultiBeamClean.Benchmarks;
 var runs = BenchmarkDotNet.Jobs.JobExtensions.WithToolchain(new BenchmarkDotNet.Jobs.Job(), InProcessEmitToolchain.Instance);
 runs.Run.RunStrategy = RunStrategy.Monitoring;
 (runs.Run.WarmupCount, runs.Run.IterationCount) = (1, 3);
-BenchmarkSwitcher.FromAssembly(typeof(GridderBenchmarks).Assembly).Run(args, DefaultConfig.Instance.AddJob(runs).WithOptions(ConfigOptions.DisableLogFile));
+BenchmarkSwitcher.FromAssembly(typeof(GridderBenchmarks).Assembly).Run(args.Contains("--filter") ? args : [.. args, "--filter", "*"], DefaultConfig.Instance.AddJob(runs).WithOptions(ConfigOptions.DisableLogFile));

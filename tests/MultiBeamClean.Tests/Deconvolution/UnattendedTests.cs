@@ -97,6 +97,27 @@ public class UnattendedTests
     }
 
     [Fact]
+    public void It_keeps_to_the_limits_that_it_is_given()
+    {
+        var sky = new KnownSky("merlin", 1);
+        sky.Add(3.3, 9.6, 0.5, LightCurveShape.ZeroMeanSine(1, 0));
+        sky.Add(-20, 4.4, 0.01);
+        Assert.True(sky.Clean(new CleanOptions { Iterations = 0 }).Record.Model.IsEmpty);
+        CleanResult shallow = sky.Clean(new CleanOptions { ThresholdJy = 0.03 });
+        Assert.Equal(StopReason.Threshold, shallow.StopReason);
+        Assert.Single(VariableSources.Find(shallow.Record, 1e-3, Job.Default));
+        Assert.InRange(shallow.PeakResidualJy, 0.008, 0.03);
+    }
+
+    [Fact]
+    public void Data_that_are_all_zero_give_an_empty_image()
+    {
+        CleanResult result = new KnownSky("merlin", 1, noiseJy: 0).Clean();
+        Assert.Equal((StopReason.Converged, 0), (result.StopReason, result.ComponentCount));
+        Assert.All(result.RestoredImage.Pixels, value => Assert.Equal(0, value));
+    }
+
+    [Fact]
     public void A_variable_added_to_real_data_is_recovered()
     {
         IVisibilitySource real = VisibilityFiles.Open(Outside.SharedFile("data/vlba-m87.uvfits"), new ImportOptions(), Job.Default);

@@ -20,7 +20,7 @@ internal sealed class PointMerger(ShiftedBeam beam, RestoringBeam shape, Func<in
 
     public static bool AreClustered(RestoringBeam shape, SteadyPoint a, SteadyPoint b) => shape.SquaredWidths(a.L - b.L, a.M - b.M) < ClusterWidths * ClusterWidths;
 
-    public SkyModel Merge(SkyModel model)
+    public SkyModel Merge(SkyModel model, CancellationToken cancellation)
     {
         SteadyPoint[] pixels = [.. (model with { Points = [] }).Components(Geometry)];
         double reach = ClusterWidths * shape.Major.Radians;
@@ -28,6 +28,7 @@ internal sealed class PointMerger(ShiftedBeam beam, RestoringBeam shape, Func<in
         bool[] merged = new bool[pixels.Length], tried = new bool[pixels.Length];
         SteadyPoint? TryMerge(SteadyPoint seed, SteadyPoint[] included)
         {
+            cancellation.ThrowIfCancellationRequested();
             int[] near =
             [
                 .. from column in Enumerable.Range(Simd.Floor(seed.L / reach) - 1, 3)

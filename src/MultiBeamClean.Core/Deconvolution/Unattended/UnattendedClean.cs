@@ -63,7 +63,7 @@ internal sealed class UnattendedClean : IDisposable
         {
             request.Checkpoint?.Invoke(request.ResultOf(Beams, state, equations.Residuals, StopReason.Unfinished, search.Map.Scores));
             StopReason? reason = HasStalled(state.History[request.EarlierCycles..], state.Model.Variables.Length) ? StopReason.Stalled : rules.ReasonToStop(state);
-            if ((reason is StopReason.Stalled or StopReason.Diverged ? null : Advance(state, canClean: reason is null)) is not { } advanced)
+            if ((reason is StopReason.Stalled or StopReason.Diverged or StopReason.IterationLimit ? null : Advance(state, canClean: reason is null)) is not { } advanced)
             {
                 return Finish(state, reason is StopReason.Stalled && rules.IsDeep && finder.UnexplainedJy() == 0 ? StopReason.NoiseLevel : reason!.Value);
             }
@@ -88,7 +88,7 @@ internal sealed class UnattendedClean : IDisposable
     // Null means that there is nothing more to do.
     private CleanState? Advance(CleanState state, bool canClean)
     {
-        double unexplainedJy = finder.UnexplainedJy();
+        double unexplainedJy = finder.UnexplainedJy() is var change && change > request.Settings.ThresholdJy ? change : 0;
         bool changeLeads = unexplainedJy > LeadRatio * rules.PeakJy;
         if (changeLeads || !canClean)
         {
@@ -118,7 +118,7 @@ internal sealed class UnattendedClean : IDisposable
         {
             var beam = new ShiftedBeam(Beams.MeanBeam);
             var merger = new PointMerger(beam, Beams.RestoringBeam, beam.ResidualAfter(step, equations.Residuals.Mean), depthJy);
-            state = state with { Model = merger.Merge(state.Model), MergedAtJy = depthJy };
+            state = state with { Model = merger.Merge(state.Model, job.Cancellation), MergedAtJy = depthJy };
         }
 
         return Refit(state, depthJy);
@@ -127,7 +127,7 @@ internal sealed class UnattendedClean : IDisposable
     // The strongest change goes to a new variable part, or to the steady pixels around it, or stays unexplained.
     private (SkyModel Model, double LevelJy)? Explain(SkyModel model, double unexplainedJy, int setbacks)
     {
-        VariablePart? found = finder.Find(model, rules.IsDeep ? 0 : rules.PeakJy / 2, job);
+        VariablePart? found = finder.Find(model, Math.Max(request.Settings.ThresholdJy, rules.IsDeep ? 0 : rules.PeakJy / 2), job);
         if ((found ?? finder.StrongestChange(unexplainedJy, job)) is not { } part)
         {
             return null;
