@@ -1,14 +1,9 @@
-$loaderPath = [IO.Path]::Combine($PSScriptRoot, 'bin', 'MultiBeamClean.Loader.dll')
-if (-not [IO.File]::Exists($loaderPath)) {
-    throw "MultiBeamClean has not been built. In $([IO.Path]::GetDirectoryName($PSScriptRoot)), run: dotnet tool exec PowerShell -- ./build.ps1 Build"
+try {
+    $loader = [Reflection.Assembly]::LoadFile("$PSScriptRoot/bin/MultiBeamClean.Loader.dll").ExportedTypes[0]
+}
+catch [IO.FileNotFoundException] {
+    throw "MultiBeamClean has not been built. In $(Split-Path $PSScriptRoot), run: dotnet tool exec PowerShell -- ./build.ps1 Build"
 }
 
-$context = [Reflection.Assembly]::LoadFile($loaderPath).GetType('MultiBeamClean.Loader.ModuleContext').GetProperty('Instance').GetValue($null)
-
-# Core has no cmdlets. Importing it lets scripts name its types, which a private context would otherwise hide.
-foreach ($name in 'MultiBeamClean.Core', 'MultiBeamClean.Cmdlets') {
-    $binary = Import-Module -Assembly $context.LoadFromAssemblyName($name) -PassThru -Verbose:$false
-
-    # On a second import, PowerShell finds the assembly loaded and adds no cmdlets unless it is given the module itself.
-    Import-Module -ModuleInfo $binary -Verbose:$false
-}
+# On a second import, PowerShell finds the assemblies loaded and adds no cmdlets unless it is given the modules themselves.
+Import-Module -ModuleInfo (Import-Module -Assembly $loader::Load() -PassThru -Verbose:$false) -Verbose:$false

@@ -11,8 +11,6 @@ internal sealed class ModuleContext() : AssemblyLoadContext("MultiBeamClean")
     private static readonly string Os = OperatingSystem.IsWindows() ? "win" : OperatingSystem.IsMacOS() ? "osx"
         : RuntimeInformation.RuntimeIdentifier.Contains("musl", StringComparison.Ordinal) ? "linux-musl" : "linux";
 
-    public static ModuleContext Instance { get; } = new();
-
     private static string Platform => $"{Os}-{RuntimeInformation.ProcessArchitecture.ToString().ToLowerInvariant()}";
 
     // Code that was compiled ahead of time for this platform wins over the portable copy.

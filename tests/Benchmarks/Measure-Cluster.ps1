@@ -41,7 +41,8 @@ try {
                 throw "The job failed. $($job.Errors)"
             }
 
-            $job.Output | ConvertFrom-Json | Add-Member @{ RankCount = $rankCount; WholeSeconds = $clock.Elapsed.TotalSeconds } -PassThru
+            # Open MPI gives each rank a terminal, to which PowerShell writes escape codes.
+            [regex]::Match($job.Output, '(?s)\{.*\}').Value | ConvertFrom-Json | Add-Member @{ RankCount = $rankCount; WholeSeconds = $clock.Elapsed.TotalSeconds } -PassThru
         }
 
         $one, $two = $runs.Where({ $_.RankCount -eq 1 }, 'Split')

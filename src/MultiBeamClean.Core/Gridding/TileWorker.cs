@@ -168,15 +168,13 @@ internal sealed unsafe class TileWorker : IDisposable
     [MethodImpl(Hot)]
     private void ScaleTaps(int term)
     {
-        (nint stride, bool paired) = (batch.Terms.Stride, handful.IsChirped);
+        // Two slots a turn. The spare one after an odd count is never read.
+        (nint second, nint step) = handful.IsChirped ? (0, batch.Terms.Stride) : (batch.Terms.Stride, 2 * batch.Terms.Stride);
         float* factor = handful.TermFactors + term;
-        for (Floats* source = handful.TapsU, target = termTaps, end = source + handful.SlotCount; source < end; factor += stride)
+        for (Floats* source = handful.TapsU, target = termTaps, end = source + handful.SlotCount; source < end; source += 2, target += 2, factor += step)
         {
-            *target++ = *source++ * Splat(*factor);
-            if (paired)
-            {
-                *target++ = *source++ * Splat(*factor);
-            }
+            target[0] = source[0] * Splat(*factor);
+            target[1] = source[1] * Splat(factor[second]);
         }
     }
 

@@ -3,9 +3,9 @@ namespace MultiBeamClean.Sky;
 /// <summary>A right ascension and declination.</summary>
 public readonly record struct SkyDirection(double RaDegrees, double DecDegrees)
 {
-    public double RaDegrees { get; } = RaDegrees;
+    public double RaDegrees { get; internal init; } = RaDegrees;
 
-    public double DecDegrees { get; } = DecDegrees;
+    public double DecDegrees { get; internal init; } = DecDegrees;
 
     /// <summary>The direction with cosines <paramref name="l"/> (east) and <paramref name="m"/> (north) from this one.</summary>
     internal SkyDirection Offset(double l, double m)
