@@ -78,8 +78,10 @@ if ('Memory' -in $Name) {
 }
 
 if ('Threads' -in $Name) {
-    $one, $two = Measure-InTurn (Get-OurCommand Spectral $vla '-Threads', 1), (Get-OurCommand Spectral $vla)
-    Write-Host ('Three spectral terms: one thread {0:0.0} s, two {1:0.0} s; {2:0.00} times as fast (target 1.7)' -f $one.Seconds, $two.Seconds, ($one.Seconds / $two.Seconds))
+    foreach ($job in 'Spectral', 'Unattended') {
+        $one, $two = Measure-InTurn (Get-OurCommand $job $vla '-Threads', 1), (Get-OurCommand $job $vla)
+        Write-Host ('{0}: one thread {1:0.0} s, two {2:0.0} s; {3:0.00} times as fast (target 1.7)' -f $job, $one.Seconds, $two.Seconds, ($one.Seconds / $two.Seconds))
+    }
 }
 
 if ('Scaling' -in $Name) {

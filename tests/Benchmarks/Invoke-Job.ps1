@@ -18,7 +18,7 @@ Import-Module "$PSScriptRoot/../../MultiBeamClean.psd1"
 $clock = [Diagnostics.Stopwatch]::StartNew()
 $visibilities = Import-Visibility $Path -ThrottleLimit $Threads
 $imaging = @{ Size = $Size; Cell = $Cell; Weighting = $Weighting; ThrottleLimit = $Threads }
-$cleaning = @{ Gain = 0.1; MajorGain = 0.8; Iterations = $Iterations }
+$cleaning = @{ Gain = 0.1; Iterations = $Iterations }
 $result = switch ($Job) {
     'Dirty' { $visibilities | New-DirtyBeamSet @imaging }
     'Hogbom' { $visibilities | Invoke-HogbomClean @imaging @cleaning -AutoThreshold 4 }

@@ -10,6 +10,10 @@ internal static class CleanPlanner
     private const double UnattendedRobust = 0.5;
     private const int ImageFormulationTimeOrder = 5;
 
+    // A major cycle costs in proportion to the terms, so with many it pays to take fewer.
+    private const int ManyTerms = 10;
+    private const double DeeperMajorGain = 0.9;
+
     public static CleanRequest Plan(BeamSet beams, CleanOptions options, Job job) => Plan(beams, options, unattended: false, [], job);
 
     /// <summary>Without a basis, the clean chooses the terms of each source.</summary>
@@ -87,7 +91,8 @@ internal static class CleanPlanner
     {
         DirtyBeamSet dirty = beams.Dirty;
         job = dirty.WithLimit(job);
-        CleanSettings settings = options.Resolve(beams.Geometry, unattended, choices);
+        bool goesDeeper = options is { MajorGain: null, IsHogbom: false } && beams.TermCount >= ManyTerms;
+        CleanSettings settings = (goesDeeper ? options with { MajorGain = DeeperMajorGain } : options).Resolve(beams.Geometry, unattended, choices);
         if (options.IsHogbom && (beams.TermCount > 1 || beams.Formulation == Formulation.Image))
         {
             beams = dirty.Data is null ? new DirtyBeamSet(dirty.DirtyImage, [dirty.MeanBeam]) : dirty.WithBasis(BasisSet.OneTerm, Formulation.Visibility, job);

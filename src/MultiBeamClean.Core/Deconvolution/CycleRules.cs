@@ -69,8 +69,8 @@ internal sealed class CycleRules(OrthogonalBeamSet beams, CleanSettings settings
         floorJy = Math.Clamp(floorJy, Math.Min(RoundingShare * FirstPeakJy(state), peakJy), peakJy);
         (int[] pixels, double excludedJy) = map.Strongest(floorJy / 2, MinorCycle.PixelsAllowed(crossBeams), state.DeepMask, job);
 
-        // What was left out is mostly sidelobes, which fall too; any source among it has sidelobes below half its height.
-        floorJy = Math.Max(floorJy, excludedJy / 2);
+        // What was left out is mostly sidelobes, which fall too; any source among it has sidelobes below a third of its height.
+        floorJy = Math.Max(floorJy, excludedJy / 3);
         job.Progress(Invariant($"Cleaning: peak {FluxDensity.FromJy(peakJy)}"), (double)state.Iterations / settings.Iterations);
         using var minor = new MinorCycle(pixels, beams.Geometry.Width, equations.Residuals.Terms, crossBeams);
         double[] gains = Array.ConvertAll(beams.Terms.UserTerms, term => settings.GainOf(beams.Basis?.OrderOf(term) ?? term));
