@@ -113,7 +113,7 @@ public class UnattendedTests
     public void Data_that_are_all_zero_give_an_empty_image()
     {
         CleanResult result = new KnownSky("merlin", 1, noiseJy: 0).Clean();
-        Assert.Equal((StopReason.Converged, 0), (result.StopReason, result.ComponentCount));
+        Assert.Equal((StopReason.NoiseLevel, 0), (result.StopReason, result.ComponentCount));
         Assert.All(result.RestoredImage.Pixels, value => Assert.Equal(0, value));
     }
 
