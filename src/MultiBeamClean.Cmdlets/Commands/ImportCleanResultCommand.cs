@@ -24,16 +24,7 @@ public sealed class ImportCleanResultCommand : ComputeCmdlet
     private protected override void Process()
     {
         bool literal = ParameterSetName == nameof(LiteralPath);
-        foreach (string given in literal ? LiteralPath : Path)
-        {
-            Guard(given, () =>
-            {
-                foreach (string path in ExistingPaths(given, literal))
-                {
-                    Guard(path, () => WriteObject(Run(job => Load(path, job))));
-                }
-            });
-        }
+        ForEachPath(literal ? LiteralPath : Path, literal, path => WriteObject(Run(job => Load(path, job))));
     }
 
     private CleanResult Load(string path, Job job)

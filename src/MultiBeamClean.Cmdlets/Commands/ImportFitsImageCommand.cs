@@ -19,15 +19,6 @@ public sealed class ImportFitsImageCommand : JobCmdlet
     private protected override void Process()
     {
         bool literal = ParameterSetName == nameof(LiteralPath);
-        foreach (string given in literal ? LiteralPath : Path)
-        {
-            Guard(given, () =>
-            {
-                foreach (string path in ExistingPaths(given, literal))
-                {
-                    Guard(path, () => WriteObject(Run(job => FitsImageFile.Read(path, job))));
-                }
-            });
-        }
+        ForEachPath(literal ? LiteralPath : Path, literal, path => WriteObject(Run(job => FitsImageFile.Read(path, job))));
     }
 }

@@ -50,16 +50,7 @@ public sealed class ImportVisibilityCommand : ComputeCmdlet
         }
 
         bool literal = ParameterSetName == nameof(LiteralPath);
-        foreach (string given in literal ? LiteralPath : Path)
-        {
-            Guard(given, () =>
-            {
-                foreach (string path in ExistingPaths(given, literal).Select(System.IO.Path.TrimEndingDirectorySeparator).Where(seen.Add))
-                {
-                    Guard(path, () => Open(path));
-                }
-            });
-        }
+        ForEachPath(literal ? LiteralPath : Path, literal, path => Open(path), paths => paths.Select(System.IO.Path.TrimEndingDirectorySeparator).Where(seen.Add));
     }
 
     private protected override void Finish()

@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Management.Automation;
 using MultiBeamClean.Analysis;
 using MultiBeamClean.Deconvolution;
@@ -67,25 +66,7 @@ public sealed class MeasureSkyImageCommand : JobCmdlet
     private static (double, double, double, double) Corners(object[] box, ImageGeometry geometry)
     {
         const string Remedy = "-Box takes two corners: four angles east1,north1,east2,north2 (1arcsec,1arcsec,2arcsec,2arcsec), or four whole pixel numbers x1,y1,x2,y2 counted from 0.";
-        if (box.Length != 4)
-        {
-            throw Invalid(Remedy);
-        }
-
-        if (Array.ConvertAll(box, LooseObjects.ToNumber) is [double x1, double y1, double x2, double y2])
-        {
-            return new[] { x1, y1, x2, y2 }.All(pixel => pixel >= 0 && double.IsInteger(pixel)) ? (x1, y1, x2, y2) : throw Invalid(Remedy);
-        }
-
-        try
-        {
-            double[] radians = [.. box.Select(LooseObjects.Unwrap).Select(value => (value as Angle? ?? Angle.Parse(Convert.ToString(value, CultureInfo.InvariantCulture) ?? "")).Radians)];
-            return (geometry.XOf(radians[0]), geometry.YOf(radians[1]), geometry.XOf(radians[2]), geometry.YOf(radians[3]));
-        }
-        catch (FormatException exception)
-        {
-            throw Invalid($"{exception.Message} {Remedy}");
-        }
+        return box.Length == 4 ? BoxArgument.Read(box, Remedy).CornersOn(geometry) : throw Invalid(Remedy);
     }
 
     private void CheckCombination()

@@ -154,6 +154,22 @@ public abstract class JobCmdlet : PSCmdlet, IDisposable
     /// <summary>A path as typed, made absolute against PowerShell's location. Wildcards are not expanded.</summary>
     private protected string FullPath(string path) => GetUnresolvedProviderPathFromPSPath(path);
 
+    /// <summary>Handles each file that the arguments name, or those that are chosen. A bad one gets its error, and the rest still run.</summary>
+    private protected void ForEachPath(string[] arguments, bool literal, Action<string> handle, Func<IEnumerable<string>, IEnumerable<string>>? choose = null)
+    {
+        foreach (string given in arguments)
+        {
+            Guard(given, () =>
+            {
+                IEnumerable<string> paths = ExistingPaths(given, literal);
+                foreach (string path in choose?.Invoke(paths) ?? paths)
+                {
+                    Guard(path, () => handle(path));
+                }
+            });
+        }
+    }
+
     /// <summary>The files and folders that a path names. A name that exists as typed wins over its reading as a wildcard.</summary>
     private protected IReadOnlyList<string> ExistingPaths(string path, bool literal = false)
     {

@@ -1,5 +1,4 @@
 using System.Collections;
-using System.Globalization;
 using MultiBeamClean.Deconvolution;
 using MultiBeamClean.Formats.Fits;
 using MultiBeamClean.Jobs;
@@ -36,7 +35,7 @@ internal static class MaskArgument
             }
         }
 
-        regions.AddRange(corners.Chunk(4).Select(Box));
+        regions.AddRange(corners.Chunk(4).Select(box => BoxArgument.Read(box, Remedy)));
         return regions;
     }
 
@@ -46,24 +45,5 @@ internal static class MaskArgument
     {
         (int width, int height, float[] pixels, ImageGeometry? grid) = FitsImageFile.ReadPixels(path);
         return new ImageMask(path, width, height, pixels, grid);
-    }
-
-    private static CleanMask Box(object[] corners)
-    {
-        if (Array.ConvertAll(corners, LooseObjects.ToNumber) is [double x1, double y1, double x2, double y2])
-        {
-            return Array.TrueForAll([x1, y1, x2, y2], pixel => pixel >= 0 && double.IsInteger(pixel)) ? new PixelBox(x1, y1, x2, y2) : throw new MultiBeamCleanException("InvalidArgument", Remedy);
-        }
-
-        try
-        {
-            return Array.ConvertAll(corners, value => value as Angle? ?? Angle.Parse(Convert.ToString(value, CultureInfo.InvariantCulture) ?? "")) is [var east1, var north1, var east2, var north2]
-                ? new SkyBox(east1, north1, east2, north2)
-                : throw new MultiBeamCleanException("InvalidArgument", Remedy);
-        }
-        catch (FormatException exception)
-        {
-            throw new MultiBeamCleanException("InvalidArgument", $"{exception.Message} {Remedy}", exception);
-        }
     }
 }

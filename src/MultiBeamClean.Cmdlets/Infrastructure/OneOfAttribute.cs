@@ -9,8 +9,6 @@ namespace MultiBeamClean.Cmdlets;
 [AttributeUsage(AttributeTargets.Property)]
 internal sealed class OneOfAttribute(params Type[] types) : ArgumentTransformationAttribute
 {
-    public IReadOnlyList<Type> Types => types;
-
     public override object Transform(EngineIntrinsics engineIntrinsics, object? inputData)
     {
         object? value = inputData is PSObject wrapped ? wrapped.BaseObject : inputData;

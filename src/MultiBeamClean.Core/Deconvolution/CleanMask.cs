@@ -23,16 +23,17 @@ internal abstract record CleanMask
     protected abstract void Mark(bool[] allowed, ImageGeometry geometry);
 }
 
-/// <summary>Two opposite corners, as pixels counted from 0. Both are inside.</summary>
-internal sealed record PixelBox(double X1, double Y1, double X2, double Y2) : CleanMask
+/// <summary>Two opposite corners. Both are inside.</summary>
+internal abstract record BoxMask : CleanMask
 {
-    public void MarkOn(bool[] allowed, ImageGeometry geometry) => Mark(allowed, geometry);
+    public abstract (double X1, double Y1, double X2, double Y2) CornersOn(ImageGeometry geometry);
 
     protected override void Mark(bool[] allowed, ImageGeometry geometry)
     {
         static (int First, int End) Range(double a, double b, int size) =>
             ((int)Math.Clamp(Math.Round(Math.Min(a, b)), 0, size), (int)Math.Clamp(Math.Round(Math.Max(a, b)) + 1, 0, size));
-        ((int left, int right), (int bottom, int top)) = (Range(X1, X2, geometry.Width), Range(Y1, Y2, geometry.Height));
+        (double x1, double y1, double x2, double y2) = CornersOn(geometry);
+        ((int left, int right), (int bottom, int top)) = (Range(x1, x2, geometry.Width), Range(y1, y2, geometry.Height));
         for (int y = bottom; y < top; y++)
         {
             allowed.AsSpan((y * geometry.Width) + left, right - left).Fill(true);
@@ -40,11 +41,17 @@ internal sealed record PixelBox(double X1, double Y1, double X2, double Y2) : Cl
     }
 }
 
-/// <summary>Two opposite corners, as offsets from the image's centre.</summary>
-internal sealed record SkyBox(Angle East1, Angle North1, Angle East2, Angle North2) : CleanMask
+/// <summary>In pixels counted from 0.</summary>
+internal sealed record PixelBox(double X1, double Y1, double X2, double Y2) : BoxMask
 {
-    protected override void Mark(bool[] allowed, ImageGeometry geometry) =>
-        new PixelBox(geometry.XOf(East1.Radians), geometry.YOf(North1.Radians), geometry.XOf(East2.Radians), geometry.YOf(North2.Radians)).MarkOn(allowed, geometry);
+    public override (double X1, double Y1, double X2, double Y2) CornersOn(ImageGeometry geometry) => (X1, Y1, X2, Y2);
+}
+
+/// <summary>In offsets from the image's centre.</summary>
+internal sealed record SkyBox(Angle East1, Angle North1, Angle East2, Angle North2) : BoxMask
+{
+    public override (double X1, double Y1, double X2, double Y2) CornersOn(ImageGeometry geometry) =>
+        (geometry.XOf(East1.Radians), geometry.YOf(North1.Radians), geometry.XOf(East2.Radians), geometry.YOf(North2.Radians));
 }
 
 /// <summary>The pixels of an image that are neither zero nor blank.</summary>

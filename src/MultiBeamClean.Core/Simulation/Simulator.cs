@@ -6,8 +6,6 @@ namespace MultiBeamClean.Simulation;
 /// <summary>Makes the visibilities of a scenario by a direct sum in double precision, a block at a time.</summary>
 internal sealed class Simulator : IVisibilitySource
 {
-    private const double RadiansPerArcsec = Math.PI / 180 / 3600;
-
     private readonly Scenario scenario;
     private readonly Track track;
     private readonly double[] logFrequencyRatios;
@@ -134,7 +132,7 @@ internal sealed class Simulator : IVisibilitySource
             for (int index = 0; index < spectraJy.Length; index++)
             {
                 ScenarioSource source = scenario.Sources[index];
-                (double l, double m) = (source.EastArcsec * RadiansPerArcsec, source.NorthArcsec * RadiansPerArcsec);
+                (double l, double m) = (source.EastArcsec * Angle.RadiansPerArcsec, source.NorthArcsec * Angle.RadiansPerArcsec);
                 double radiansPerHz = Math.Tau * ((row.UMetres * l) + (row.VMetres * m) + (row.WMetres * SkyDirection.NMinusOne(l, m))) / VisibilityBlock.SpeedOfLightMetresPerSecond;
                 double taper = source.MajorArcsec > 0 ? TaperPerHzSquared(source, row) : 0;
 
@@ -163,7 +161,7 @@ internal sealed class Simulator : IVisibilitySource
             (double sin, double cos) = Math.SinCos(double.DegreesToRadians(source.AngleDeg));
             double along = source.MajorArcsec * ((row.UMetres * sin) + (row.VMetres * cos));
             double across = source.MinorArcsec * ((row.UMetres * cos) - (row.VMetres * sin));
-            const double Scale = Math.PI * RadiansPerArcsec / VisibilityBlock.SpeedOfLightMetresPerSecond;
+            const double Scale = Math.PI * Angle.RadiansPerArcsec / VisibilityBlock.SpeedOfLightMetresPerSecond;
             return Scale * Scale * ((along * along) + (across * across)) / (4 * Math.Log(2));
         }
 
