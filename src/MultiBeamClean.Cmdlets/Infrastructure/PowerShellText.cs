@@ -3,6 +3,7 @@ using System.Globalization;
 using System.Management.Automation;
 using System.Management.Automation.Language;
 using MultiBeamClean.Analysis;
+using MultiBeamClean.Numerics;
 using MultiBeamClean.Sky;
 using static System.FormattableString;
 

@@ -4,8 +4,10 @@ using MultiBeamClean.Gridding;
 namespace MultiBeamClean.Beams;
 
 /// <summary>Weighted visibilities with a basis: all that is needed to make any term's dirty image or beam.</summary>
-internal sealed record ImagedVisibilities(WeightedSamples Samples, WorkingBasis Basis, ImagingSettings Settings)
+internal sealed record ImagedVisibilities(SampleGrid Grid, WorkingBasis Basis, ImagingSettings Settings)
 {
+    public WeightedSamples Samples => Grid.Samples;
+
     public VisibilitySet Set => Samples.Set;
 
     public ImageGeometry Geometry => Samples.Geometry;
@@ -19,8 +21,9 @@ internal sealed record ImagedVisibilities(WeightedSamples Samples, WorkingBasis 
             curve.CheckCoverage(set.Survey.TimesMjd, job);
         }
 
-        var samples = new WeightedSamples(set, geometry, settings.Weighting, settings.Robust, settings.Accuracy, memory, job);
-        return new ImagedVisibilities(samples, new WorkingBasis(BoundBasis.Of(basis, set), samples, memory, job), settings);
+        var samples = new WeightedSamples(set, geometry, settings.Weighting, settings.Robust, memory, job);
+        var working = new WorkingBasis(BoundBasis.Of(basis, set), samples, memory, job);
+        return new ImagedVisibilities(new SampleGrid(samples, settings.Accuracy), working, settings);
     }
 
     public ImagedVisibilities WithBasis(BasisSet basis, Job job)
@@ -47,10 +50,10 @@ internal sealed record ImagedVisibilities(WeightedSamples Samples, WorkingBasis 
     public void AddImages(IReadOnlyList<SampledTerm> dirtyTerms, IReadOnlyList<SampledTerm> beamTerms, float[][] images, ImageGeometry geometry, MemoryPlan memory, Job job)
     {
         (float[][] dirty, float[][] beams) = (images[..dirtyTerms.Count], images[dirtyTerms.Count..]);
-        using Gridder gridder = Samples.NewGridder(memory, geometry);
+        using Gridder gridder = Grid.NewGridder(memory, geometry);
         Samples.ForEachChunk(memory, job, chunk =>
         {
-            CellOrder order = Samples.OrderOf(chunk, gridder.Layout, job);
+            CellOrder order = SampleGrid.OrderOf(chunk, gridder.Layout, job);
             gridder.AddImages(chunk, order, chunk.Data, dirtyTerms, dirty, 1 / Basis.Moments.Total, job);
             gridder.AddImages(chunk, order, null, beamTerms, beams, 1 / Basis.Moments.Total, job);
         });

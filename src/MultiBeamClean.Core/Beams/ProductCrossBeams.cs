@@ -104,13 +104,13 @@ internal sealed unsafe class ProductCrossBeams : CrossBeams
     private void Fill(ImagedVisibilities data, SampledTerm[] products, MemoryPlan memory, Job job)
     {
         int size = 2 * (reach + 1);
-        var layout = new GridLayout(new ImageGeometry(size, size, data.Geometry.Cell, data.Geometry.Centre), data.Samples.Extent, data.Samples.Accuracy);
-        using var gridder = new Gridder(layout, null, data.Samples.Accuracy, memory.GridBytes / 2);
+        var layout = new GridLayout(new ImageGeometry(size, size, data.Geometry.Cell, data.Geometry.Centre), data.Samples.Extent, data.Grid.Accuracy);
+        using var gridder = new Gridder(layout, null, data.Grid.Accuracy, memory.GridBytes / 2);
         long affordable = Math.Min(memory.GridBytes / 2, 512L << 20) / ((long)size * size * sizeof(float));
         float[][] images = Vectors.Zeros<float>((int)Math.Clamp(affordable, 1, Math.Min(MostAtOnce, PlaneCount)), size * size);
         data.Samples.ForEachChunk(memory, job, chunk =>
         {
-            CellOrder order = data.Samples.OrderOf(chunk, layout, job);
+            CellOrder order = SampleGrid.OrderOf(chunk, layout, job);
             for (int first = 0; first < PlaneCount; first += images.Length)
             {
                 int count = Math.Min(images.Length, PlaneCount - first);

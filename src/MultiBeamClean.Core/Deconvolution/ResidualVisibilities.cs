@@ -13,7 +13,7 @@ internal sealed class ResidualVisibilities(ImagedVisibilities data, GramFactor f
 
     public MemoryPlan Memory => memory;
 
-    public Gridder Gridder => gridder ??= data.Samples.NewGridder(memory);
+    public Gridder Gridder => gridder ??= data.Grid.NewGridder(memory);
 
     public ModelFunctions Functions { get; } =
         new(data.Basis.Time.Functions, data.Basis.Frequency.Functions, Array.ConvertAll(factor.Kept, term => data.Basis.Pairs[term]), factor.Inverse);
@@ -41,7 +41,7 @@ internal sealed class ResidualVisibilities(ImagedVisibilities data, GramFactor f
             PointPredictor.Subtract(chunk, points, Functions.OverChannels, job);
             if (!direct)
             {
-                Gridder.Subtract(chunk, data.Samples.OrderOf(chunk, Gridder.Layout, job), chunk.Residuals, Functions.Sampled(), ImageOf, job);
+                Gridder.Subtract(chunk, SampleGrid.OrderOf(chunk, Gridder.Layout, job), chunk.Residuals, Functions.Sampled(), ImageOf, job);
             }
 
             visit(chunk);

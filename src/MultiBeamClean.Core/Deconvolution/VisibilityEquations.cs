@@ -46,7 +46,7 @@ internal sealed class VisibilityEquations : INormalEquations
         SampledTerm[] terms = Visibilities.Functions.Sampled();
         job.For(images.Length, term => Array.Clear(images[term]));
         Gridder gridder = Visibilities.Gridder;
-        pass(chunk => gridder.AddImages(chunk, data.Samples.OrderOf(chunk, gridder.Layout, job), chunk.Residuals, terms, images, 1 / data.Basis.Moments.Total, job, rough));
+        pass(chunk => gridder.AddImages(chunk, SampleGrid.OrderOf(chunk, gridder.Layout, job), chunk.Residuals, terms, images, 1 / data.Basis.Moments.Total, job, rough));
         Array.ForEach(images, image => data.Set.Processes.Sum(image));
         Vectors.MixInPlace(images, Visibilities.Functions.Orthonormal, job);
     }

@@ -1,8 +1,5 @@
 namespace MultiBeamClean.Gridding;
 
-/// <summary>How far the samples that are imaged reach, in wavelengths.</summary>
-internal readonly record struct UvwExtent(double MaxU, double MaxV, double MaxW);
-
 /// <summary>The padded Fourier grid of an image, cut down to where there are samples and divided into tiles.</summary>
 internal sealed record GridLayout
 {

@@ -7,13 +7,13 @@ namespace MultiBeamClean.Gridding;
 /// <summary>The grids that are in memory together, as [term][plane], and the samples that go with them.</summary>
 internal sealed record GridBatch(SampleChunk Chunk, CellOrder Order, TermTable Terms, WPlanes Planes, int FirstPlane, int PlaneCount, NativeBuffer<float> Grids);
 
-/// <summary>Spreads the samples of a tile onto the grids, or gathers them back, a handful at a time.</summary>
+/// <summary>Spreads the samples of a tile onto the grids, or gathers them back, a batch at a time.</summary>
 internal sealed unsafe class TileWorker : IDisposable
 {
-    private const int Capacity = Handful.Capacity;
+    private const int Capacity = SampleBatch.Capacity;
 
     private readonly GridBatch batch;
-    private readonly Handful handful;
+    private readonly SampleBatch samples;
     private readonly NativeBuffer<Floats> memory = new(Capacity * (2 + (2 * WPlanes.MostAtOnce)));
     private readonly Floats* termTaps;
     private readonly ComplexLanes* planeLanes;
@@ -21,7 +21,7 @@ internal sealed unsafe class TileWorker : IDisposable
 
     public TileWorker(GridBatch batch)
     {
-        (this.batch, handful) = (batch, new Handful(batch));
+        (this.batch, samples) = (batch, new SampleBatch(batch));
         (pitch, imaginaryOffset) = (batch.Order.Layout.Plane.Pitch, (nint)batch.Order.Layout.Plane.ImaginaryOffset);
         termTaps = memory.Pointer;
         planeLanes = (ComplexLanes*)(termTaps + (2 * Capacity));
@@ -36,8 +36,8 @@ internal sealed unsafe class TileWorker : IDisposable
         {
             for (int next = batch.Order.TileStarts[tile], end = batch.Order.TileStarts[tile + 1]; next < end && !cancellation.IsCancellationRequested;)
             {
-                next = handful.Take(next, end, data, weights);
-                if (handful.IsChirped)
+                next = samples.Take(next, end, data, weights);
+                if (samples.IsChirped)
                 {
                     WeighChirped(data, weights);
                 }
@@ -49,7 +49,7 @@ internal sealed unsafe class TileWorker : IDisposable
                 for (int term = 0; term < batch.Terms.Count; term++)
                 {
                     ScaleTaps(term);
-                    for (int plane = handful.FirstPlane; plane < handful.EndPlane; plane++)
+                    for (int plane = samples.FirstPlane; plane < samples.EndPlane; plane++)
                     {
                         SpreadRuns(GridOf(term, plane), planeLanes + (plane * Capacity));
                     }
@@ -66,18 +66,18 @@ internal sealed unsafe class TileWorker : IDisposable
         {
             for (int next = batch.Order.TileStarts[tile], end = batch.Order.TileStarts[tile + 1]; next < end && !cancellation.IsCancellationRequested;)
             {
-                next = handful.Take(next, end, data, null);
-                new Span<ComplexLanes>(planeLanes + (handful.FirstPlane * Capacity), handful.IsChirped ? 2 * Capacity : (handful.EndPlane - handful.FirstPlane) * Capacity).Clear();
+                next = samples.Take(next, end, data, null);
+                new Span<ComplexLanes>(planeLanes + (samples.FirstPlane * Capacity), samples.IsChirped ? 2 * Capacity : (samples.EndPlane - samples.FirstPlane) * Capacity).Clear();
                 for (int term = 0; term < batch.Terms.Count; term++)
                 {
                     ScaleTaps(term);
-                    for (int plane = handful.FirstPlane; plane < handful.EndPlane; plane++)
+                    for (int plane = samples.FirstPlane; plane < samples.EndPlane; plane++)
                     {
                         GatherRuns(GridOf(term, plane), planeLanes + (plane * Capacity));
                     }
                 }
 
-                if (handful.IsChirped)
+                if (samples.IsChirped)
                 {
                     SubtractChirped(data);
                 }
@@ -92,7 +92,7 @@ internal sealed unsafe class TileWorker : IDisposable
     public void Dispose()
     {
         memory.Dispose();
-        handful.Dispose();
+        samples.Dispose();
     }
 
     private float* GridOf(int term, int plane) => batch.Grids.Pointer + (((term * batch.PlaneCount) + plane) * 2 * imaginaryOffset);
@@ -100,13 +100,13 @@ internal sealed unsafe class TileWorker : IDisposable
     [MethodImpl(Hot)]
     private void WeighPlanes(ComplexFloat* data, float* weights)
     {
-        (nint first, nint end, nint total) = (handful.FirstPlane, handful.EndPlane, handful.Count);
+        (nint first, nint end, nint total) = (samples.FirstPlane, samples.EndPlane, samples.Count);
         for (nint sample = 0; sample < total; sample++)
         {
-            Floats taps = handful.TapsV[sample] * Splat(weights[handful.Samples[sample]]);
-            Floats real = data == null ? taps : taps * Splat(data[handful.Samples[sample]].Real);
-            Floats imaginary = data == null ? Floats.Zero : taps * Splat(data[handful.Samples[sample]].Imaginary);
-            float* weight = handful.PlaneWeights + (sample * Handful.WeightStride);
+            Floats taps = samples.TapsV[sample] * Splat(weights[samples.Samples[sample]]);
+            Floats real = data == null ? taps : taps * Splat(data[samples.Samples[sample]].Real);
+            Floats imaginary = data == null ? Floats.Zero : taps * Splat(data[samples.Samples[sample]].Imaginary);
+            float* weight = samples.PlaneWeights + (sample * SampleBatch.WeightStride);
             ComplexLanes* target = planeLanes + (first * Capacity) + sample;
             for (nint plane = first; plane < end; plane++, target += Capacity)
             {
@@ -120,11 +120,11 @@ internal sealed unsafe class TileWorker : IDisposable
     [MethodImpl(Hot)]
     private void SubtractPlanes(ComplexFloat* data)
     {
-        (nint first, nint end, nint total) = (handful.FirstPlane, handful.EndPlane, handful.Count);
+        (nint first, nint end, nint total) = (samples.FirstPlane, samples.EndPlane, samples.Count);
         for (nint sample = 0; sample < total; sample++)
         {
             Floats real = Floats.Zero, imaginary = Floats.Zero;
-            float* weight = handful.PlaneWeights + (sample * Handful.WeightStride);
+            float* weight = samples.PlaneWeights + (sample * SampleBatch.WeightStride);
             ComplexLanes* source = planeLanes + (first * Capacity) + sample;
             for (nint plane = first; plane < end; plane++, source += Capacity)
             {
@@ -133,16 +133,16 @@ internal sealed unsafe class TileWorker : IDisposable
                 imaginary += Fma(-source->Real, sin, source->Imaginary * cos);
             }
 
-            data[handful.Samples[sample]].Real -= Vector256.Sum(real * handful.TapsV[sample]);
-            data[handful.Samples[sample]].Imaginary -= Vector256.Sum(imaginary * handful.TapsV[sample]);
+            data[samples.Samples[sample]].Real -= Vector256.Sum(real * samples.TapsV[sample]);
+            data[samples.Samples[sample]].Imaginary -= Vector256.Sum(imaginary * samples.TapsV[sample]);
         }
     }
 
     [MethodImpl(Hot)]
     private void WeighChirped(ComplexFloat* data, float* weights)
     {
-        ComplexLanes* taps = (ComplexLanes*)handful.TapsV, target = planeLanes;
-        for (int* sample = handful.Samples, end = sample + handful.Count; sample < end; sample++, taps++, target += 2)
+        ComplexLanes* taps = (ComplexLanes*)samples.TapsV, target = planeLanes;
+        for (int* sample = samples.Samples, end = sample + samples.Count; sample < end; sample++, taps++, target += 2)
         {
             Floats weight = Splat(weights[*sample]);
             Floats real = data == null ? weight : weight * Splat(data[*sample].Real), imaginary = data == null ? Floats.Zero : weight * Splat(data[*sample].Imaginary);
@@ -156,8 +156,8 @@ internal sealed unsafe class TileWorker : IDisposable
     [MethodImpl(Hot)]
     private void SubtractChirped(ComplexFloat* data)
     {
-        ComplexLanes* taps = (ComplexLanes*)handful.TapsV, source = planeLanes;
-        for (int* sample = handful.Samples, end = sample + handful.Count; sample < end; sample++, taps++, source += 2)
+        ComplexLanes* taps = (ComplexLanes*)samples.TapsV, source = planeLanes;
+        for (int* sample = samples.Samples, end = sample + samples.Count; sample < end; sample++, taps++, source += 2)
         {
             Floats real = source[0].Real + source[1].Imaginary, imaginary = source[0].Imaginary - source[1].Real;
             data[*sample].Real -= Vector256.Sum(Fma(imaginary, taps->Imaginary, real * taps->Real));
@@ -169,9 +169,9 @@ internal sealed unsafe class TileWorker : IDisposable
     private void ScaleTaps(int term)
     {
         // Two slots a turn. The spare one after an odd count is never read.
-        (nint second, nint step) = handful.IsChirped ? (0, batch.Terms.Stride) : (batch.Terms.Stride, 2 * batch.Terms.Stride);
-        float* factor = handful.TermFactors + term;
-        for (Floats* source = handful.TapsU, target = termTaps, end = source + handful.SlotCount; source < end; source += 2, target += 2, factor += step)
+        (nint second, nint step) = samples.IsChirped ? (0, batch.Terms.Stride) : (batch.Terms.Stride, 2 * batch.Terms.Stride);
+        float* factor = samples.TermFactors + term;
+        for (Floats* source = samples.TapsU, target = termTaps, end = source + samples.SlotCount; source < end; source += 2, target += 2, factor += step)
         {
             target[0] = source[0] * Splat(*factor);
             target[1] = source[1] * Splat(factor[second]);
@@ -183,8 +183,8 @@ internal sealed unsafe class TileWorker : IDisposable
     private void SpreadRuns(float* grid, ComplexLanes* lanes)
     {
         (nint pitch, nint imaginary) = (this.pitch, imaginaryOffset);
-        int* runEnd = handful.RunEnds, cellOffset = handful.CellOffsets;
-        for (nint start = 0, total = handful.SlotCount; start < total; start = *runEnd++)
+        int* runEnd = samples.RunEnds, cellOffset = samples.CellOffsets;
+        for (nint start = 0, total = samples.SlotCount; start < total; start = *runEnd++)
         {
             float* cell = grid + *cellOffset++;
             for (nint row = 0; row < GriddingKernel.Support; row += 4)
@@ -227,8 +227,8 @@ internal sealed unsafe class TileWorker : IDisposable
     private void GatherRuns(float* grid, ComplexLanes* lanes)
     {
         (nint pitch, nint imaginary) = (this.pitch, imaginaryOffset);
-        int* runEnd = handful.RunEnds, cellOffset = handful.CellOffsets;
-        for (nint start = 0, total = handful.SlotCount; start < total; start = *runEnd++)
+        int* runEnd = samples.RunEnds, cellOffset = samples.CellOffsets;
+        for (nint start = 0, total = samples.SlotCount; start < total; start = *runEnd++)
         {
             float* cell = grid + *cellOffset++;
             for (nint row = 0; row < GriddingKernel.Support; row += 4, cell += 4 * pitch)

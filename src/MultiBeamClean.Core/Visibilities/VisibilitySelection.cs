@@ -1,5 +1,3 @@
-using MultiBeamClean.Analysis;
-
 namespace MultiBeamClean.Visibilities;
 
 /// <summary>What to keep of a set. Every range includes its ends, and null keeps everything.</summary>

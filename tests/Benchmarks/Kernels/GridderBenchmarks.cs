@@ -39,7 +39,7 @@ public class GridderBenchmarks
     {
         Job job = Scenarios.TwoThreads;
         SampledTerm[] terms = [.. Enumerable.Range(0, Terms).Select(source.Basis.Sampled)];
-        using var gridder = new Gridder(source.Samples.Layout, maxW, Settings.Accuracy, memory.GridBytes);
+        using var gridder = new Gridder(source.Grid.Layout, maxW, Settings.Accuracy, memory.GridBytes);
         source.Samples.ForEachChunk(memory, job, chunk => gridder.AddImages(chunk, new CellOrder(chunk, gridder.Layout, job), chunk.Data, terms, images, 1, job));
     }
 }

@@ -35,11 +35,11 @@ public class GridderTests
         float[][] models = [.. test.Terms.Select(_ => Enumerable.Range(0, test.Geometry.PixelCount).Select(_ => test.Random.NextSingle() - 0.5f).ToArray())];
         double[] products = [.. test.Grid(Job.Default).Zip(models).SelectMany(pair => pair.First.Zip(pair.Second, (a, b) => (double)a * b))];
         double inVisibilities = 0;
-        using Gridder gridder = test.Samples.NewGridder(test.Memory);
+        using Gridder gridder = test.Sampling.NewGridder(test.Memory);
         test.Samples.ForEachChunk(test.Memory, Job.Default, chunk =>
         {
             var negated = new ComplexFloat[chunk.Data.Length];
-            gridder.Subtract(chunk, test.Samples.OrderOf(chunk, gridder.Layout, Job.Default), negated, test.Terms, term => models[term], Job.Default);
+            gridder.Subtract(chunk, SampleGrid.OrderOf(chunk, gridder.Layout, Job.Default), negated, test.Terms, term => models[term], Job.Default);
             for (int at = 0; at < chunk.SampleCount; at++)
             {
                 inVisibilities -= chunk.ImagingWeights[at] * (((double)negated[at].Real * chunk.Data[at].Real) + ((double)negated[at].Imaginary * chunk.Data[at].Imaginary));
@@ -53,7 +53,7 @@ public class GridderTests
     [Fact]
     public void The_cases_take_every_way_of_correcting_the_w_term()
     {
-        var ways = Seeds.Select(seed => new Case(seed.Data)).Select(test => WPlanes.Plan(test.Samples.Layout, test.Samples.Extent.MaxW, test.Accuracy)).CountBy(planes => planes.GetType()).ToList();
+        var ways = Seeds.Select(seed => new Case(seed.Data)).Select(test => WPlanes.Plan(test.Sampling.Layout, test.Samples.Extent.MaxW, test.Accuracy)).CountBy(planes => planes.GetType()).ToList();
         Assert.Equal(3, ways.Count(way => way.Value >= 5));
     }
 
@@ -77,7 +77,8 @@ public class GridderTests
 
             // Some cases stream the samples, and some have room for a single grid.
             Memory = new MemoryPlan(seed % 7 < 2 ? 1 : long.MaxValue, seed % 5 == 1 ? 1 : 1L << 30, 0);
-            Samples = new WeightedSamples(Set, Geometry, Weighting.Natural, 0, Accuracy, Memory, Job.Default);
+            Samples = new WeightedSamples(Set, Geometry, Weighting.Natural, 0, Memory, Job.Default);
+            Sampling = new SampleGrid(Samples, Accuracy);
             double[] Noise(int count) => [.. Enumerable.Range(0, count).Select(_ => Random.NextDouble() - 0.5)];
             Terms = [.. Enumerable.Range(0, seed % 8 == 0 ? 11 : 2).Select(_ => new SampledTerm(Noise(Set.IntegrationCount), Noise(Set.Survey.FrequenciesHz.Length)))];
         }
@@ -94,6 +95,8 @@ public class GridderTests
 
         public WeightedSamples Samples { get; }
 
+        public SampleGrid Sampling { get; }
+
         public SampledTerm[] Terms { get; }
 
         public Sample[] SamplesTimes(int term) => [.. DirectSum.Samples(Set.Source).Select(sample =>
@@ -105,7 +108,7 @@ public class GridderTests
         public float[][] Grid(Job job)
         {
             float[][] images = [.. Terms.Select(_ => new float[Geometry.PixelCount])];
-            using Gridder gridder = Samples.NewGridder(Memory);
+            using Gridder gridder = Sampling.NewGridder(Memory);
             Samples.ForEachChunk(Memory, job, chunk => gridder.AddImages(chunk, new CellOrder(chunk, gridder.Layout, job), chunk.Data, Terms, images, 1.0 / Set.SampleCount, job));
             return images;
         }

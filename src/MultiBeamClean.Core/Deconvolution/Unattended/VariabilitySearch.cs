@@ -43,8 +43,8 @@ internal sealed class VariabilitySearch : IDisposable
 
     public void Add(SampleChunk chunk, Job job)
     {
-        gridder ??= new Gridder(data.Samples.Layout, data.Samples.Extent.MaxW, Accuracy, memory.GridBytes / 2);
-        gridder.AddImages(chunk, data.Samples.OrderOf(chunk, gridder.Layout, job), chunk.Residuals, terms, images, 1 / data.Basis.Moments.Total, job);
+        gridder ??= new Gridder(data.Grid.Layout, data.Samples.Extent.MaxW, Accuracy, memory.GridBytes / 2);
+        gridder.AddImages(chunk, SampleGrid.OrderOf(chunk, gridder.Layout, job), chunk.Residuals, terms, images, 1 / data.Basis.Moments.Total, job);
     }
 
     public void Complete(Job job)

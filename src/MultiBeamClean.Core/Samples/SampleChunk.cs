@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 
-namespace MultiBeamClean.Gridding;
+namespace MultiBeamClean.Samples;
 
 /// <summary>A row ready for imaging. Its baseline is in light seconds, so that a frequency turns it into wavelengths.</summary>
 /// <param name="Time">An index into the set's distinct times.</param>
@@ -40,12 +40,13 @@ internal sealed class SampleChunk(VisibilitySurvey survey, int rowCapacity, int 
 
     public bool IsWeighted { get; set; }
 
-    public CellOrder? Order { get; set; }
+    /// <summary>A sort order that a gridder keeps here, so that its memory serves the next rows too.</summary>
+    public object? Order { get; set; }
 
-    /// <summary>Whether <see cref="Order"/> is that of these rows on the image's own grid.</summary>
+    /// <summary>Whether <see cref="Order"/> is that of these rows.</summary>
     public bool IsOrdered { get; set; }
 
-    /// <summary>The bits that a channel's number takes in a <see cref="CellOrder"/> entry; the row has the rest.</summary>
+    /// <summary>The bits that a channel's number takes in an entry of a sort order; the row has the rest.</summary>
     public static int ChannelBits(int channelCount) => channelCount <= 1 ? 0 : int.Log2(channelCount - 1) + 1;
 
     public void Load(IVisibilitySource source, int firstBlock, int blockCount, Job job)

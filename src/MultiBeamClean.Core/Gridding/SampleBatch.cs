@@ -8,7 +8,7 @@ namespace MultiBeamClean.Gridding;
 /// The next few samples of a tile, with the coordinates and kernels that all their terms and planes share. Each stage
 /// is a short loop of its own, so that the processor has many cache misses under way at once.
 /// </summary>
-internal sealed unsafe class Handful : IDisposable
+internal sealed unsafe class SampleBatch : IDisposable
 {
     public const int Capacity = 64;
     public const int WeightStride = 2 * WPlanes.MostAtOnce;
@@ -19,7 +19,7 @@ internal sealed unsafe class Handful : IDisposable
     private readonly float* fractions;
     private readonly int* times, channels;
 
-    public Handful(GridBatch batch)
+    public SampleBatch(GridBatch batch)
     {
         this.batch = batch;
         TapsU = memory.Pointer;

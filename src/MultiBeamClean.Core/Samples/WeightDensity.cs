@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 
-namespace MultiBeamClean.Gridding;
+namespace MultiBeamClean.Samples;
 
 /// <summary>
 /// The natural weight that falls in each Fourier cell of the unpadded image, and from it the imaging weights.

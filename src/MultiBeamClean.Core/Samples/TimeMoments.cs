@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 
-namespace MultiBeamClean.Gridding;
+namespace MultiBeamClean.Samples;
 
 internal enum MomentWeight
 {

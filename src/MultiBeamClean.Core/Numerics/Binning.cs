@@ -1,4 +1,4 @@
-namespace MultiBeamClean.Analysis;
+namespace MultiBeamClean.Numerics;
 
 /// <summary>Gives each of some ascending values a bin. Bins count from 0, and none is empty.</summary>
 internal static class Binning

@@ -1,4 +1,4 @@
-namespace MultiBeamClean.Gridding;
+namespace MultiBeamClean.Samples;
 
 /// <summary>A set of visibilities with the imaging weights for one image. Every pass through the data starts here.</summary>
 internal sealed class WeightedSamples
@@ -6,25 +6,20 @@ internal sealed class WeightedSamples
     private readonly ChunkStore store;
     private readonly WeightDensity density;
 
-    public WeightedSamples(VisibilitySet set, ImageGeometry geometry, Weighting weighting, double robust, double accuracy, MemoryPlan memory, Job job)
+    public WeightedSamples(VisibilitySet set, ImageGeometry geometry, Weighting weighting, double robust, MemoryPlan memory, Job job)
     {
-        (Set, Accuracy) = (set, accuracy);
+        (Set, Geometry) = (set, geometry);
         store = new ChunkStore(set);
         density = new WeightDensity(set, geometry, weighting, job);
         job.Progress("Weighting", 0);
         store.ForEach(memory.SampleBytes, job, chunk => density.Add(chunk, job));
         density.Complete(robust, set);
         ReportUnsampled(geometry, job);
-        Layout = new GridLayout(geometry, Extent, accuracy);
     }
 
     public VisibilitySet Set { get; }
 
-    public double Accuracy { get; }
-
-    public GridLayout Layout { get; }
-
-    public ImageGeometry Geometry => Layout.Geometry;
+    public ImageGeometry Geometry { get; }
 
     public UvwExtent Extent => density.Extent;
 
@@ -52,29 +47,6 @@ internal sealed class WeightedSamples
 
         visit(chunk);
     });
-
-    /// <summary>The chunk's samples in the order of a grid. That of the image's own grid is kept.</summary>
-    public CellOrder OrderOf(SampleChunk chunk, GridLayout layout, Job job)
-    {
-        if (!ReferenceEquals(layout, Layout))
-        {
-            // Sorting into the kept order's memory holds the footprint down, for the price of one more sort later.
-            chunk.IsOrdered = false;
-            return chunk.Order = new CellOrder(chunk, layout, job, chunk.Order);
-        }
-
-        if (!chunk.IsOrdered)
-        {
-            chunk.Order = new CellOrder(chunk, layout, job, chunk.Order);
-            chunk.IsOrdered = true;
-        }
-
-        return chunk.Order!;
-    }
-
-    /// <summary>A gridder, with the w-term, for this image or for one of another size with the same cell.</summary>
-    public Gridder NewGridder(MemoryPlan memory, ImageGeometry? geometry = null) =>
-        new(geometry is null || geometry == Geometry ? Layout : new GridLayout(geometry, Extent, Accuracy), Extent.MaxW, Accuracy, memory.GridBytes);
 
     private void ReportUnsampled(ImageGeometry geometry, Job job)
     {

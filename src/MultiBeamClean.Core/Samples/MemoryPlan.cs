@@ -1,4 +1,4 @@
-namespace MultiBeamClean.Gridding;
+namespace MultiBeamClean.Samples;
 
 /// <summary>How a job's memory is shared out once the images that it must hold are paid for.</summary>
 internal sealed record MemoryPlan(long SampleBytes, long GridBytes, long CrossBeamBytes)

@@ -1,4 +1,4 @@
-namespace MultiBeamClean.Analysis;
+namespace MultiBeamClean.Visibilities;
 
 internal static class TimeScans
 {

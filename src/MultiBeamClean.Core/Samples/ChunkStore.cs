@@ -1,4 +1,4 @@
-namespace MultiBeamClean.Gridding;
+namespace MultiBeamClean.Samples;
 
 /// <summary>Hands out a set as chunks: kept from pass to pass if they all fit, else read again into one reused chunk.</summary>
 internal sealed class ChunkStore(VisibilitySet set)
