@@ -3,11 +3,17 @@ namespace MultiBeamClean.Visibilities;
 /// <summary>Sources with one phase centre, end to end. Antennas and channel layouts that they share are listed once.</summary>
 internal sealed class ConcatenatedSource : IVisibilitySource
 {
+    // Between epochs a station's position is refined, or drifts by centimetres. A moved antenna goes much further.
+    private const double MostMetresApart = 1;
+
+    // Far inside any primary beam, and well above the rounding of a header.
+    private const double MostPointingDegreesApart = 0.1 / 3600;
+
     private readonly List<(Part Part, int Index)> blocks = [];
 
     public ConcatenatedSource(IReadOnlyList<IVisibilitySource> sources)
     {
-        OrderedDictionary<Antenna, int> antennas = [];
+        List<Antenna> antennas = [];
         List<ChannelLayout> layouts = [];
         int IndexOfLayout(ChannelLayout layout)
         {
@@ -23,8 +29,7 @@ internal sealed class ConcatenatedSource : IVisibilitySource
 
         foreach (IVisibilitySource source in sources)
         {
-            int[] antennaIndices = [.. source.Observation.Antennas.Select(antenna => antennas.TryAdd(antenna, antennas.Count) ? antennas.Count - 1 : antennas[antenna])];
-            var part = new Part(source, antennaIndices, [.. source.Observation.Layouts.Select(IndexOfLayout)]);
+            var part = new Part(source, Enlist(source.Observation.Antennas, antennas), [.. source.Observation.Layouts.Select(IndexOfLayout)]);
             blocks.AddRange(Enumerable.Range(0, source.BlockCount).Select(index => (part, index)));
         }
 
@@ -34,7 +39,10 @@ internal sealed class ConcatenatedSource : IVisibilitySource
             Origins = sources.SelectMany(source => source.Observation.Origins).ToList().AsReadOnly(),
             Telescope = Listed(observation => observation.Telescope),
             DataColumn = Listed(observation => observation.DataColumn) is { Length: > 0 } columns ? columns : null,
-            Antennas = [.. antennas.Keys],
+            Antennas = antennas,
+            PointingCentre = sources[0].Observation.PointingCentre is { } first && sources.All(source =>
+                source.Observation.PointingCentre is { } other
+                && FieldJoiner.DegreesApart(first, other) <= MostPointingDegreesApart) ? first : null,
             Layouts = layouts,
         };
     }
@@ -53,6 +61,32 @@ internal sealed class ConcatenatedSource : IVisibilitySource
             Rows = Array.ConvertAll(block.Rows, row => row with { Antenna1 = part.Antennas[row.Antenna1], Antenna2 = part.Antennas[row.Antenna2] }),
         };
     }
+
+    /// <summary>Adds the antennas that are new, and returns the index of each. No two of one source become one.</summary>
+    private static int[] Enlist(IReadOnlyList<Antenna> own, List<Antenna> known)
+    {
+        ILookup<string, int> byName = Enumerable.Range(0, known.Count).ToLookup(index => known[index].Name);
+        HashSet<int> taken = [];
+        return [.. own.Select(antenna =>
+        {
+            int index = byName[antenna.Name].FirstOrDefault(at => AreTogether(known[at], antenna) && taken.Add(at), -1);
+            if (index < 0)
+            {
+                known.Add(antenna);
+                return known.Count - 1;
+            }
+
+            known[index] = known[index] with
+            {
+                DiameterMetres = known[index].DiameterMetres > 0 ? known[index].DiameterMetres : antenna.DiameterMetres,
+                Mount = known[index].Mount == Mount.Unknown ? antenna.Mount : known[index].Mount,
+            };
+            return index;
+        })];
+    }
+
+    private static bool AreTogether(Antenna a, Antenna b) =>
+        double.Hypot(double.Hypot(a.XMetres - b.XMetres, a.YMetres - b.YMetres), a.ZMetres - b.ZMetres) <= MostMetresApart;
 
     private sealed record Part(IVisibilitySource Source, int[] Antennas, int[] Layouts);
 }

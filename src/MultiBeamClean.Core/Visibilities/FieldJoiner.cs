@@ -34,7 +34,7 @@ internal static class FieldJoiner
         return rephased is [var only] ? only : new ConcatenatedSource(rephased);
     }
 
-    private static double DegreesApart(SkyDirection a, SkyDirection b)
+    public static double DegreesApart(SkyDirection a, SkyDirection b)
     {
         (double l, double m, double n) = a.CosinesOf(b);
         return Math.Atan2(double.Hypot(l, m), n) / Angle.RadiansPerDegree;

@@ -3,6 +3,8 @@ namespace MultiBeamClean.Visibilities;
 /// <summary>What is known of an observation without reading its samples.</summary>
 internal sealed record Observation
 {
+    private readonly (bool IsGiven, SkyDirection? Direction) pointing;
+
     /// <summary>The files, or the scenario, that the samples come from. Errors quote these.</summary>
     public required IReadOnlyList<string> Origins { get; init; }
 
@@ -11,6 +13,20 @@ internal sealed record Observation
     public required string Telescope { get; init; }
 
     public required SkyDirection PhaseCentre { get; init; }
+
+    /// <summary>
+    /// The centre of the primary beam, which is the phase centre unless it is given. It stays put when the phase centre
+    /// is moved, and is null if joined observations disagree.
+    /// </summary>
+    public SkyDirection? PointingCentre
+    {
+        get => pointing.IsGiven ? pointing.Direction : PhaseCentre;
+        init => pointing = (true, value);
+    }
+
+    /// <summary>The smallest dish of known size, which has the widest beam. 0 if none is known.</summary>
+    public double DishDiameterMetres =>
+        Antennas.Select(antenna => antenna.DiameterMetres).Where(metres => metres > 0).DefaultIfEmpty().Min();
 
     /// <summary>ICRS, FK5 (J2000) or FK4 (B1950).</summary>
     public string Frame { get; init; } = "FK5";
@@ -40,7 +56,23 @@ public sealed record Antenna(int Number, string Name, double XMetres, double YMe
 
     public double ZMetres { get; } = ZMetres;
 
+    /// <summary>0 if it is not known.</summary>
+    internal double DiameterMetres { get; init; }
+
+    internal Mount Mount { get; init; } = Mount.Unknown;
+
     public override string ToString() => Name;
+}
+
+/// <summary>How a dish follows the sky, which says whether its beam turns with the parallactic angle.</summary>
+internal enum Mount
+{
+    AltAzimuth,
+    Equatorial,
+
+    /// <summary>A third axis keeps the beam fixed on the sky, as at ASKAP.</summary>
+    SkyTracking,
+    Unknown,
 }
 
 /// <summary>The channels of a row, in any order: one window of a Measurement Set, or all the IFs of a UVFITS file.</summary>

@@ -90,34 +90,24 @@ public sealed class VisibilitySet
     /// <summary>The limit the set was made under. Later steps keep to it unless they are given their own.</summary>
     internal long? MemoryLimitBytes { get; }
 
-    /// <summary>Reads the source once, to survey it and to refuse one that has nothing to image.</summary>
-    internal static VisibilitySet Create(IVisibilitySource source, Job job, IProcessGroup? processes = null)
-    {
-        processes ??= SingleProcess.Instance;
-        var survey = new VisibilitySurvey(source.Observation, source.BlockCount);
-        long bytesLeft = Math.Min(MostBytesHeld, MemoryBudget.LimitBytes(job) / 8);
-        VisibilityBlock[]? held = new VisibilityBlock[source.BlockCount];
-        var garbage = new GarbageMeter(job);
-        job.For(source.BlockCount, index =>
-        {
-            VisibilityBlock block = source.ReadBlock(index);
-            survey.Add(index, block);
-            if (Interlocked.Add(ref bytesLeft, -block.SizeBytes) < 0)
-            {
-                held = null;
-                garbage.Discarded(block.SizeBytes);
-            }
+    /// <summary>Whether rows were moved from their stamps to the time of their integration.</summary>
+    internal bool HasSnappedTimes { get; private init; }
 
-            held?[index] = block;
-            job.Progress("Reading visibilities", (index + 1.0) / source.BlockCount);
-        });
-        survey.Complete(processes);
-        RefuseIfEmpty(survey, string.Join(", ", source.Observation.Origins));
-        return new VisibilitySet(held is null ? source : new MemorySource(source.Observation, held), survey, processes, job.MemoryLimitBytes);
-    }
+    /// <summary>
+    /// Reads the source once, to survey it and to refuse one that has nothing to image. Rows of one integration get
+    /// one time, however their stamps jitter.
+    /// </summary>
+    internal static VisibilitySet Create(IVisibilitySource source, Job job, IProcessGroup? processes = null) =>
+        Read(source, job, processes ?? SingleProcess.Instance, new StampSurvey(source.Observation.Antennas.Count), false);
 
-    /// <summary>A set made from a view of this one, shared among the same processes and under the same limit.</summary>
-    internal VisibilitySet Derive(IVisibilitySource view, Job job) => Create(view, WithLimit(job), Processes);
+    /// <summary>A set made from a view of this one, with its times, among its processes and under its limit.</summary>
+    internal VisibilitySet Derive(IVisibilitySource view, Job job) =>
+        Read(view, WithLimit(job), Processes, null, HasSnappedTimes);
+
+    /// <summary>The set with each row at the time its file stamped it, as version 0.1 read it.</summary>
+    internal VisibilitySet AsStamped(Job job) => HasSnappedTimes
+        ? Read(new RetimedSource(Source, row => row.StampMjd), WithLimit(job), Processes, null, false)
+        : this;
 
     internal Job WithLimit(Job job) => job with { MemoryLimitBytes = job.MemoryLimitBytes ?? MemoryLimitBytes };
 
@@ -133,6 +123,48 @@ public sealed class VisibilitySet
     };
 
     public override string ToString() => Invariant($"{Field} ({Telescope}), Stokes {Stokes}, {SampleCount:N0} samples");
+
+    private static VisibilitySet Read(
+        IVisibilitySource source, Job job, IProcessGroup processes, StampSurvey? stamps, bool wasSnapped)
+    {
+        var survey = new VisibilitySurvey(source.Observation, source.BlockCount);
+        long bytesLeft = Math.Min(MostBytesHeld, MemoryBudget.LimitBytes(job) / 8);
+        VisibilityBlock[]? held = new VisibilityBlock[source.BlockCount];
+        var garbage = new GarbageMeter(job);
+        job.For(source.BlockCount, index =>
+        {
+            VisibilityBlock block = source.ReadBlock(index);
+            survey.Add(index, block);
+            stamps?.Add(block);
+            if (Interlocked.Add(ref bytesLeft, -block.SizeBytes) < 0)
+            {
+                held = null;
+                garbage.Discarded(block.SizeBytes);
+            }
+
+            held?[index] = block;
+            job.Progress("Reading visibilities", (index + 1.0) / source.BlockCount);
+        });
+        survey.Complete(processes);
+        string origin = string.Join(", ", source.Observation.Origins);
+        RefuseIfEmpty(survey, origin);
+        source = held is null ? source : new MemorySource(source.Observation, held);
+        if (stamps?.Complete(processes) is { Count: > 0 } moves)
+        {
+            int stampCount = survey.TimesMjd.Length;
+            survey.MoveTimes(moves);
+            job.Verbose(Invariant($"{origin}: {stampCount:N0} time stamps make {survey.TimesMjd.Length:N0} integrations."));
+            source = new RetimedSource(source, row => moves.GetValueOrDefault(row.TimeMjd, row.TimeMjd));
+            for (int index = 0; index < held?.Length; index++)
+            {
+                held[index] = source.ReadBlock(index);
+            }
+
+            (source, wasSnapped) = (held is null ? source : new MemorySource(source.Observation, held), true);
+        }
+
+        return new VisibilitySet(source, survey, processes, job.MemoryLimitBytes) { HasSnappedTimes = wasSnapped };
+    }
 
     private static void RefuseIfEmpty(VisibilitySurvey survey, string origin)
     {

@@ -106,6 +106,9 @@ internal sealed class VisibilitySurvey
         MaxWWavelengths = processes.Max(MaxWWavelengths);
     }
 
+    public void MoveTimes(Dictionary<double, double> moves) =>
+        TimesMjd = [.. TimesMjd.Select(mjd => moves.GetValueOrDefault(mjd, mjd)).Distinct()];
+
     [System.Runtime.CompilerServices.MethodImpl(System.Runtime.CompilerServices.MethodImplOptions.AggressiveOptimization)]
     private static (double LowHz, double HighHz) UsableBand(ReadOnlySpan<float> weights, double[] frequenciesHz, int[] usable)
     {

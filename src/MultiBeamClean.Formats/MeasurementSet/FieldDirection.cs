@@ -14,13 +14,15 @@ internal static class FieldDirection
         "JNAT", "ECLIPTIC", "MECLIPTIC", "TECLIPTIC", "SUPERGAL", "ITRF", "TOPO", "ICRS",
     ];
 
+    private static readonly string[] PointingColumns = ["REFERENCE_DIR", "DELAY_DIR"];
+
     /// <param name="uvwFrame">The frame that the UVW column claims. Most writers leave it at ITRF while they store J2000.</param>
     public static (SkyDirection Centre, string Frame) Read(Table fields, int field, string? uvwFrame, string origin, Job job)
     {
         using var files = new OpenFiles();
         Column column = fields.Column("PHASE_DIR");
         double[] terms = column.Cell<double>(files, field);
-        double degreesPerUnit = column.Keywords.Texts("QuantumUnits") is ["deg", ..] ? 1 : 1 / Angle.RadiansPerDegree;
+        double degreesPerUnit = DegreesPerUnit(column);
         if (terms.Length < 2 || !double.IsFinite(terms[0] * degreesPerUnit) || !(Math.Abs(terms[1] * degreesPerUnit) <= 90.000001))
         {
             throw new MultiBeamCleanException("InvalidMeasurementSet", $"{origin}: the field has no valid PHASE_DIR. Check the step that wrote it.");
@@ -43,6 +45,33 @@ internal static class FieldDirection
                 "UnsupportedFrame", $"{origin}: the phase centre is in the frame {frame}, not J2000, ICRS or B1950. Move it to a J2000 position with CASA's phaseshift or WSClean's chgcentre."),
         };
     }
+
+    /// <summary>Where the dishes pointed: tools that move the phase centre leave the other directions alone.</summary>
+    public static SkyDirection Pointing(Table fields, int field, SkyDirection centre)
+    {
+        using var files = new OpenFiles();
+        string frame = FrameName(fields, fields.Column("PHASE_DIR"), field, files).ToUpperInvariant();
+        foreach (Column column in PointingColumns.Select(fields.OptionalColumn).OfType<Column>())
+        {
+            string own = FrameName(fields, column, field, files).ToUpperInvariant();
+            if (column.Cell<double>(files, field) is [var longitude, var latitude, ..] && (longitude, latitude) != (0, 0)
+                && (own == frame || (own, frame) is ("J2000" or "ICRS", "J2000" or "ICRS")))
+            {
+                double scale = DegreesPerUnit(column);
+                var read = new SkyDirection(((longitude * scale % 360) + 360) % 360, latitude * scale);
+                SkyDirection pointing = own == "GALACTIC" ? FromGalactic(read) : read;
+                if (Math.Abs(read.DecDegrees) <= 90 && centre.CosinesOf(pointing).N > 0)
+                {
+                    return pointing;
+                }
+            }
+        }
+
+        return centre;
+    }
+
+    private static double DegreesPerUnit(Column column) =>
+        column.Keywords.Texts("QuantumUnits") is ["deg", ..] ? 1 : 1 / Angle.RadiansPerDegree;
 
     private static bool FollowsEphemeris(Table fields, int field, OpenFiles files) =>
         fields.OptionalColumn("EPHEMERIS_ID")?.Scalar<int>(files, field) is >= 0 and int number

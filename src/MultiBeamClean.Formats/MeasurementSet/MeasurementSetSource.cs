@@ -36,16 +36,27 @@ internal sealed class MeasurementSetSource : IVisibilitySource
 
         WarnUnlessUtc(columns.Time, path, job);
         (SkyDirection centre, string frame) = FieldDirection.Read(subtables.Fields, field, columns.Uvw.Keywords.Record("MEASINFO").Text("Ref"), path, job);
+        SkyDirection pointing = FieldDirection.Pointing(subtables.Fields, field, centre);
+        string telescope = subtables.Telescope(plans[0].Ranges[0].First);
+        if (AskapBeam.IsAskap(telescope) && AskapBeam.Read(table, plans) is { IsOffset: true } beam)
+        {
+            // Each beam is phased to its own centre, while FIELD gives that of the footprint.
+            (centre, pointing) = (beam.From(centre), beam.From(pointing));
+            job.Warn($"{path}: FixMS has not set the direction of this ASKAP beam, so its offset in FEED is applied: "
+                + $"the phase centre is {centre}.");
+        }
+
         Observation = new Observation
         {
             Origins = [path],
             FieldName = subtables.FieldName(field),
-            Telescope = subtables.Telescope(plans[0].Ranges[0].First),
+            Telescope = telescope,
             PhaseCentre = centre,
+            PointingCentre = pointing,
             Frame = frame,
             Stokes = options.Stokes,
             DataColumn = samples.Data.Name,
-            Antennas = subtables.Antennas(),
+            Antennas = subtables.Antennas(telescope),
             Layouts = layouts,
         };
         rowReader = new RowReader(columns, Observation.Antennas.Count, path);

@@ -63,7 +63,7 @@ internal sealed class Subtables : IDisposable
             : throw Invalid(FormattableString.Invariant($"row {polarisation} of POLARIZATION lists {codes.Length} correlation products"));
     }
 
-    public List<Antenna> Antennas()
+    public List<Antenna> Antennas(string telescope)
     {
         Table table = Required("ANTENNA");
         if (table.RowCount > MostAntennas)
@@ -72,11 +72,21 @@ internal sealed class Subtables : IDisposable
         }
 
         (Column names, Column positions) = (table.Column("NAME"), table.Column("POSITION"));
+        (Column? diameters, Column? mounts) = (table.OptionalColumn("DISH_DIAMETER"), table.OptionalColumn("MOUNT"));
         return [.. Enumerable.Range(0, (int)table.RowCount).Select(number =>
         {
             string name = names.Text(files, number).Trim();
             double[] metres = positions.Cell<double>(files, number) is { Length: 3 } position && position.All(double.IsFinite) ? position : new double[3];
-            return new Antenna(number, name.Length > 0 ? name : FormattableString.Invariant($"{number}"), metres[0], metres[1], metres[2]);
+            return new Antenna(number, name.Length > 0 ? name : FormattableString.Invariant($"{number}"), metres[0], metres[1], metres[2])
+            {
+                DiameterMetres = diameters?.Scalar<double>(files, number) is > 0 and < 1e6 and double size ? size : 0,
+                Mount = mounts?.Text(files, number).Trim().ToUpperInvariant() switch
+                {
+                    "ALT-AZ" or "ALTAZ" => Mount.AltAzimuth,
+                    "EQUATORIAL" => AskapBeam.IsAskap(telescope) ? Mount.SkyTracking : Mount.Equatorial,
+                    _ => Mount.Unknown,
+                },
+            };
         })];
     }
 

@@ -10,6 +10,9 @@ internal static class AntennaTables
 {
     public const string Name = "AIPS AN";
 
+    /// <summary>The keyword for a mount that all antennas have and MNTSTA has no code for.</summary>
+    private const string AllMounts = "MOUNTS";
+
     /// <summary>One antenna for each station. A station that no table lists is named by its number.</summary>
     public static List<Antenna> Read(FitsFile file, List<Station> stations, Job job)
     {
@@ -17,18 +20,9 @@ internal static class AntennaTables
         foreach (FitsTable table in file.FindAll(Name).Select(hdu => hdu.ReadTable()))
         {
             int subarray = (int)(table.Header.Integer("EXTVER") ?? 1);
-            double x0 = table.Header.Number("ARRAYX") ?? 0, y0 = table.Header.Number("ARRAYY") ?? 0, z0 = table.Header.Number("ARRAYZ") ?? 0;
-            string[] names = table.Strings("ANNAME");
-            double[] xyz = table.Has("STABXYZ") ? table.Doubles("STABXYZ", 3) : new double[3 * names.Length];
-            foreach ((int row, int number) in table.Integers("NOSTA", 1).Index())
+            foreach (Antenna antenna in ReadTable(table, file.Primary.Header.Text("TELESCOP")?.Trim() ?? ""))
             {
-                // Offsets from an array centre have their x axis in its meridian. Geocentric positions have no centre.
-                (double x, double y, double z) = (xyz[3 * row], xyz[(3 * row) + 1], xyz[(3 * row) + 2]);
-                (double sin, double cos) = Math.SinCos(Math.Atan2(y0, x0));
-                string name = names[row].Trim() is { Length: > 0 } given ? given : Invariant($"{number}");
-                listed.TryAdd(new Station(subarray, number), double.Hypot(double.Hypot(x, y), z) > 6e6
-                    ? new Antenna(number, name, x, y, z)
-                    : new Antenna(number, name, x0 + (x * cos) - (y * sin), y0 + (x * sin) + (y * cos), z0 + z));
+                listed.TryAdd(new Station(subarray, antenna.Number), antenna);
             }
         }
 
@@ -58,6 +52,12 @@ internal static class AntennaTables
             .Set("GSTIA0", (siderealDegrees + 360) % 360).Set("DEGPDY", 360.98564736629).Set("FREQ", frequencyHz).Set("RDATE", FitsConventions.FormatDate(dayMjd)[..10])
             .Set("POLARX", 0.0).Set("POLARY", 0.0).Set("UT1UTC", 0.0).Set("DATUTC", 0.0).Set("TIMSYS", "UTC").Set("ARRNAM", telescope).Set("XYZHAND", "RIGHT")
             .Set("FRAME", "ITRF").Set("NUMORB", 0).Set("NO_IF", ifCount).Set("NOPCAL", 0).Set("FREQID", 1);
+        if (antennas.Select(antenna => antenna.Mount).Distinct().ToList() is [Mount.Unknown or Mount.SkyTracking])
+        {
+            header.Set(AllMounts, $"{antennas[0].Mount}");
+        }
+
+        int[] mounts = [.. antennas.Select(antenna => antenna.Mount is Mount.Equatorial or Mount.SkyTracking ? 1 : 0)];
         IEnumerable<FitsColumn> Feed(char letter, string type) =>
         [
             FitsColumn.Of($"POLTY{letter}", [.. Enumerable.Repeat(type, count)]),
@@ -71,11 +71,33 @@ internal static class AntennaTables
                 FitsColumn.Of("STABXYZ", antennas.SelectMany(antenna => new[] { antenna.XMetres, antenna.YMetres, antenna.ZMetres }).ToArray(), "METERS", 3),
                 FitsColumn.Of("ORBPARM", Array.Empty<double>(), perRow: 0),
                 FitsColumn.Of("NOSTA", antennas.Select(antenna => antenna.Number).ToArray()),
-                FitsColumn.Of("MNTSTA", new int[count]),
+                FitsColumn.Of("MNTSTA", mounts),
                 FitsColumn.Of("STAXOF", new float[count], "METERS"),
+                FitsColumn.Of("DIAMETER", antennas.Select(antenna => (float)antenna.DiameterMetres).ToArray(), "METERS"),
                 .. Feed('A', hasLinearFeeds ? "X" : "R"),
                 .. Feed('B', hasLinearFeeds ? "Y" : "L"),
             ],
             header);
+    }
+
+    private static IEnumerable<Antenna> ReadTable(FitsTable table, string telescope)
+    {
+        string[] names = table.Strings("ANNAME");
+        double[][] positions = StationPositions.Read(table);
+        double[] diameters = table.Has("DIAMETER") ? table.Doubles("DIAMETER", 1) : new double[names.Length];
+        int[]? mounts = table.Has("MNTSTA") ? table.Integers("MNTSTA", 1) : null;
+        Mount MountOf(int row) => Enum.TryParse(table.Header.Text(AllMounts), out Mount all) ? all : mounts?[row] switch
+        {
+            0 => Mount.AltAzimuth,
+            1 => MeasurementSet.AskapBeam.IsAskap(telescope) ? Mount.SkyTracking : Mount.Equatorial,
+            _ => Mount.Unknown,
+        };
+        string NameOf(int row, int number) => names[row].Trim() is { Length: > 0 } given ? given : Invariant($"{number}");
+        return table.Integers("NOSTA", 1).Select((number, row) =>
+            new Antenna(number, NameOf(row, number), positions[row][0], positions[row][1], positions[row][2])
+            {
+                DiameterMetres = double.IsFinite(diameters[row]) ? Math.Max(0, diameters[row]) : 0,
+                Mount = MountOf(row),
+            });
     }
 }

@@ -47,7 +47,7 @@ internal sealed class GroupAssembler(VisibilitySet set, BandPlan plan, int[] ant
                     yield return waiting.Dequeue().Group;
                 }
 
-                VisibilityRow row = block.Rows[at];
+                VisibilityRow row = block.Rows[at] with { StampOffsetDays = 0 };
                 int[] slots = plan.Slots[block.LayoutIndex];
                 if (!block.Weights.AsSpan(at * slots.Length, slots.Length).ContainsAnyExcept(0f))
                 {

@@ -5,7 +5,16 @@ using static System.FormattableString;
 namespace MultiBeamClean.Formats.UvFits;
 
 /// <summary>A source of the file, with the shift of each IF from the frequency in the FQ table (or none).</summary>
-internal sealed record UvSource(int Number, string Name, SkyDirection Centre, string Frame, double[] OffsetsHz);
+internal sealed record UvSource(int Number, string Name, SkyDirection Centre, string Frame, double[] OffsetsHz)
+{
+    /// <summary>Where the file says that the dishes pointed. Writers that do not know leave zeros.</summary>
+    public SkyDirection Observed { get; init; }
+
+    public SkyDirection Pointing =>
+        Observed is not (0, 0) and { DecDegrees: >= -90 and <= 90 } && Centre.CosinesOf(Observed).N > 0
+            ? Observed with { RaDegrees = Observed.RaDegrees < 0 ? Observed.RaDegrees + 360 : Observed.RaDegrees }
+            : Centre;
+}
 
 /// <summary>Finds the wanted source in the SU table, or in the header of a single-source file.</summary>
 internal static class SourceTable
@@ -38,7 +47,10 @@ internal static class SourceTable
         }
 
         return ra is null || dec is null ? null
-            : new UvSource(number, header.Text("OBJECT")?.Trim() ?? "", new SkyDirection(ra.Value, dec.Value), FitsConventions.Frame(header, FitsConventions.Equinox(header)), []);
+            : new UvSource(number, header.Text("OBJECT")?.Trim() ?? "", new SkyDirection(ra.Value, dec.Value), FitsConventions.Frame(header, FitsConventions.Equinox(header)), [])
+            {
+                Observed = new SkyDirection(header.Number("OBSRA") ?? 0, header.Number("OBSDEC") ?? 0),
+            };
     }
 
     private static List<UvSource> Read(FitsTable table, FitsHeader header)
@@ -47,7 +59,12 @@ internal static class SourceTable
         double[] ra = table.Doubles("RAEPO", 1), dec = table.Doubles("DECEPO", 1);
         double[]? equinoxes = table.Has("EPOCH") ? table.Doubles("EPOCH", 1) : null;
         double[][]? offsetsHz = table.Has("FREQOFF") ? [.. table.Doubles("FREQOFF").Chunk(table.Repeat("FREQOFF"))] : null;
+        double[] Optional(string name) => table.Has(name) ? table.Doubles(name, 1) : new double[names.Length];
+        double[] pointedRa = Optional("RAOBS"), pointedDec = Optional("DECOBS");
         return [.. table.Integers(table.Has("ID_NO.") ? "ID_NO." : "ID. NO.", 1).Select((number, row) => new UvSource(
-            number, names[row].Trim(), new SkyDirection(ra[row], dec[row]), FitsConventions.Frame(header, equinoxes?[row] ?? FitsConventions.Equinox(header)), offsetsHz?[row] ?? []))];
+            number, names[row].Trim(), new SkyDirection(ra[row], dec[row]), FitsConventions.Frame(header, equinoxes?[row] ?? FitsConventions.Equinox(header)), offsetsHz?[row] ?? [])
+        {
+            Observed = new SkyDirection(pointedRa[row], pointedDec[row]),
+        })];
     }
 }

@@ -51,6 +51,7 @@ internal sealed class UvFitsSource : IVisibilitySource
             FieldName = source.Name,
             Telescope = (hdu.Header.Text("TELESCOP") ?? hdu.Header.Text("INSTRUME") ?? "").Trim(),
             PhaseCentre = source.Centre,
+            PointingCentre = hdu.Header.Flag(UvFitsWriter.SeveralPointings) == true ? null : source.Pointing,
             Frame = source.Frame,
             Stokes = options.Stokes,
             Antennas = [.. antennas.Distinct()],

@@ -15,6 +15,9 @@ internal static class UvFitsWriter
     /// <summary>The keyword that says RR and LL both hold Stokes I, which is the form that most imagers expect.</summary>
     public const string HandsAreStokesI = "IHANDS";
 
+    /// <summary>The keyword that says the rows come from observations that pointed differently.</summary>
+    public const string SeveralPointings = "MIXPOINT";
+
     /// <summary>The stream must be able to seek.</summary>
     public static void Write(Stream stream, VisibilitySet set, Job job)
     {
@@ -28,10 +31,12 @@ internal static class UvFitsWriter
         int[] numbers = NumberAntennas(set);
         double dayMjd = Math.Floor(set.StartMjd);
         var assembler = new GroupAssembler(set, plan, numbers, dayMjd);
+        SkyDirection pointing = observation.PointingCentre ?? set.PhaseCentre;
         FitsHeader header = new FitsHeader()
             .Set("OBJECT", set.Field).Set("TELESCOP", set.Telescope).Set("INSTRUME", set.Telescope).Set("DATE-OBS", FitsConventions.FormatDate(dayMjd)[..10])
             .Set("BSCALE", 1.0).Set("BZERO", 0.0).Set("BUNIT", "JY").Set("RADESYS", observation.Frame).Set("EQUINOX", FitsConventions.EquinoxOf(observation.Frame))
-            .Set("OBSRA", set.PhaseCentre.RaDegrees).Set("OBSDEC", set.PhaseCentre.DecDegrees).Set("ORIGIN", FitsConventions.Origin)
+            .Set("OBSRA", pointing.RaDegrees).Set("OBSDEC", pointing.DecDegrees).Set("ORIGIN", FitsConventions.Origin)
+            .Set(SeveralPointings, observation.PointingCentre is null, "the rows are of several pointings")
             .Set(HandsAreStokesI, set.Stokes == Stokes.I, "RR and LL both hold Stokes I");
         int code = FitsConventions.CodeOf(set.Stokes == Stokes.I ? Stokes.RR : set.Stokes);
 
