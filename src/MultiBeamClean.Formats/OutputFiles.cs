@@ -31,6 +31,22 @@ internal sealed class OutputFiles(bool overwrite) : IDisposable
         }
     }
 
+    /// <summary>Tries a file in the nearest folder that exists, and leaves nothing behind.</summary>
+    public static void CheckWritable(string path) => Explain(path, () =>
+    {
+        string folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
+        while (!Path.Exists(folder) && Path.GetDirectoryName(folder) is { } parent)
+        {
+            folder = parent;
+        }
+
+        string trial = Path.Combine(folder, $".{Guid.NewGuid():N}.partial");
+        using FileStream stream = Directory.Exists(folder)
+            ? File.Create(trial, 1, FileOptions.DeleteOnClose)
+            : throw new IOException($"{folder} is not a folder");
+        stream.WriteByte(0);
+    });
+
     /// <summary>Makes the folder if it is missing.</summary>
     public void Write(string path, Action<Stream> write)
     {

@@ -14,6 +14,15 @@ internal enum PlotFormat
 {
     Png,
     Svg,
+    Pdf,
+}
+
+/// <summary>What the axes of an image show.</summary>
+public enum SkyAxes
+{
+    /// <summary>East and north of the centre.</summary>
+    Offset,
+    RaDec,
 }
 
 /// <summary>One of several things in a plot. Without a label it is named from what it is.</summary>
@@ -26,6 +35,11 @@ internal sealed record PlotOptions
 
     public string? Title { get; init; }
 
+    /// <summary>A line under the title.</summary>
+    public string? Caption { get; init; }
+
+    public SkyAxes Axes { get; init; }
+
     public int? Width { get; init; }
 
     public int? Height { get; init; }
@@ -37,9 +51,8 @@ internal sealed record PlotOptions
 
     public Stretch? Stretch { get; init; }
 
-    public Angle? East { get; init; }
-
-    public Angle? North { get; init; }
+    /// <summary>That of a close view.</summary>
+    public SkyPosition? Centre { get; init; }
 
     /// <summary>Half the side of the square to show.</summary>
     public Angle? Radius { get; init; }
@@ -48,7 +61,7 @@ internal sealed record PlotOptions
     public IReadOnlyList<double>? ContourLevels { get; init; }
 
     /// <summary>Positions to ring and label on an image.</summary>
-    public IReadOnlyList<Labelled<(Angle East, Angle North)>> Marks { get; init; } = [];
+    public IReadOnlyList<SkyPosition> Marks { get; init; } = [];
 
     /// <summary>Draws at twice the resolution on a clear background, in a grey that shows on light and dark pages.</summary>
     public bool ForWebPage { get; init; }

@@ -41,7 +41,7 @@ Describe 'Measure-SkyImage' {
 
 Describe 'Export-SkyPlot' {
     It 'draws each kind of input on its own axes' {
-        Get-PlotText $PlotResult @{ Contour = $true } | Should -Contain 'East offset (arcsec)'
+        Get-PlotText $PlotResult @{ Contour = $true } | Should -Contain 'Right ascension (J2000)'
         Get-PlotText $PlotData | Should -Contain 'u (Mλ)'
         Get-PlotText ($PlotResult | Get-DynamicSpectrum) | Should -Contain 'Frequency (GHz)'
         Get-PlotText ($PlotResult | Measure-SkyImage -Radial) | Should -Contain 'Radius (arcsec)'

@@ -16,10 +16,11 @@ public sealed class ExportCleanReportCommand : ComputeCmdlet
     public string Path { get; set; } = "";
 
     [Parameter(Mandatory = true, Position = 1, ValueFromPipeline = true)]
+    [OneOf(typeof(CleanResult))]
     public CleanResult InputObject { get; set; } = null!;
 
     [Parameter]
-    [ValidateNotNull]
+    [OneOf(typeof(CleanResult))]
     public CleanResult? Compare { get; set; }
 
     [Parameter]
@@ -39,6 +40,8 @@ public sealed class ExportCleanReportCommand : ComputeCmdlet
             throw new MultiBeamCleanException("OutputExists", $"{path}: this holds the report of an earlier result in the pipeline. Use ForEach-Object to give each its own -Path, or -Compare to show two together.");
         }
 
+        InputGuard.Check(path, InputObject);
+        InputGuard.Check(path, Compare);
         Ranks.CheckTarget(path, Force);
         if (System.IO.Path.GetExtension(path).ToUpperInvariant() is not (".HTML" or ".HTM"))
         {

@@ -9,6 +9,7 @@ namespace MultiBeamClean.Cmdlets;
 public sealed class ExportDynamicSpectrumCommand : FitsExportCmdlet
 {
     [Parameter(Mandatory = true, ValueFromPipeline = true)]
+    [OneOf(typeof(DynamicSpectrum))]
     public DynamicSpectrum InputObject { get; set; } = null!;
 
     private protected override Action<Stream> Prepare(Job job) => stream => DynamicSpectrumFile.Write(stream, InputObject);

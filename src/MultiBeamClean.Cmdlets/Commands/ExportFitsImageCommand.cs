@@ -10,6 +10,7 @@ namespace MultiBeamClean.Cmdlets;
 public sealed class ExportFitsImageCommand : FitsExportCmdlet
 {
     [Parameter(Mandatory = true, ValueFromPipeline = true)]
+    [OneOf(typeof(SkyImage))]
     public SkyImage InputObject { get; set; } = null!;
 
     private protected override Action<Stream> Prepare(Job job) => stream => FitsImageFile.Write(stream, InputObject);

@@ -11,7 +11,10 @@ namespace MultiBeamClean.Cmdlets;
 public sealed class ExportSkyPlotCommand : JobCmdlet
 {
     private static readonly string[] ShapingParameters =
-        [nameof(Kind), nameof(Minimum), nameof(Maximum), nameof(Stretch), nameof(East), nameof(North), nameof(Radius), nameof(Contour), nameof(ContourLevel), nameof(Mark)];
+    [
+        nameof(Kind), nameof(Minimum), nameof(Maximum), nameof(Stretch), nameof(East), nameof(North), nameof(Position),
+        nameof(Radius), nameof(Axes), nameof(Contour), nameof(ContourLevel), nameof(Mark),
+    ];
 
     private readonly List<object?> inputs = [];
 
@@ -26,6 +29,7 @@ public sealed class ExportSkyPlotCommand : JobCmdlet
     public ImageKind[]? Kind { get; set; }
 
     [Parameter]
+    [AllowEmptyString]
     public string? Title { get; set; }
 
     [Parameter]
@@ -56,8 +60,14 @@ public sealed class ExportSkyPlotCommand : JobCmdlet
     public Angle? North { get; set; }
 
     [Parameter]
+    public object[]? Position { get; set; }
+
+    [Parameter]
     [Quantity(typeof(Angle))]
     public Angle? Radius { get; set; }
+
+    [Parameter]
+    public SkyAxes Axes { get; set; } = SkyAxes.RaDec;
 
     [Parameter]
     public SwitchParameter Contour { get; set; }
@@ -67,6 +77,7 @@ public sealed class ExportSkyPlotCommand : JobCmdlet
     public object[]? ContourLevel { get; set; }
 
     [Parameter]
+    [AllowEmptyCollection]
     public object[]? Mark { get; set; }
 
     [Parameter]
@@ -74,6 +85,8 @@ public sealed class ExportSkyPlotCommand : JobCmdlet
 
     [Parameter]
     public SwitchParameter PassThru { get; set; }
+
+    private protected override object? Unwritten => inputs is [var only] ? LooseObjects.Unwrap(only) : null;
 
     private protected override void Process() => inputs.Add(InputObject);
 
@@ -83,6 +96,7 @@ public sealed class ExportSkyPlotCommand : JobCmdlet
         PlotOptions options = Options(path);
         var input = new PlotInput();
         input.Add(inputs);
+        InputGuard.CheckAll(path, input.Values);
         Ranks.CheckTarget(path, Force);
         if (!ShouldProcess(path, "Write plot"))
         {
@@ -116,7 +130,8 @@ public sealed class ExportSkyPlotCommand : JobCmdlet
         {
             ".PNG" => PlotFormat.Png,
             ".SVG" => PlotFormat.Svg,
-            _ => throw new MultiBeamCleanException("UnknownPlotFormat", $"{path}: the name does not say what to write. End it in .png or .svg."),
+            ".PDF" => PlotFormat.Pdf,
+            _ => throw new MultiBeamCleanException("UnknownPlotFormat", $"{path}: the name does not say what to write. End it in .png, .pdf or .svg."),
         },
         Title = Title,
         Width = Width,
@@ -124,12 +139,18 @@ public sealed class ExportSkyPlotCommand : JobCmdlet
         Minimum = Minimum?.Jy,
         Maximum = Maximum?.Jy,
         Stretch = Stretch,
-        East = East,
-        North = North,
-        Radius = Radius is null && (East ?? North) is not null
-            ? throw new MultiBeamCleanException("InvalidArgument", "-East and -North place a close view. Give its -Radius too, such as 0.5arcsec.")
+        Axes = Axes,
+        Centre = PositionArgument.Choose(Position, East, North, name => ExistingPaths(name)) switch
+        {
+            [] => null,
+            [var only] => only,
+            _ => throw new MultiBeamCleanException(
+                "InvalidArgument", "A close view has one -Position. To ring several, give them to -Mark."),
+        },
+        Radius = Radius is null && (Position is not null || (East ?? North) is not null)
+            ? throw new MultiBeamCleanException("InvalidArgument", "-Position, or -East and -North, place a close view. Give its -Radius too, such as 0.5arcsec.")
             : Radius,
         ContourLevels = ContourLevel is not null ? [.. LooseObjects.Flatten(ContourLevel).Select(LevelOf)] : Contour ? [] : null,
-        Marks = [.. LooseObjects.Flatten(Mark).Select((item, index) => new Labelled<(Angle, Angle)>($"{index + 1}", LooseObjects.Position(item, nameof(Mark))))],
+        Marks = PositionArgument.Read(Mark, nameof(Mark), name => ExistingPaths(name)),
     };
 }

@@ -14,7 +14,7 @@ public sealed class GetDynamicSpectrumCommand : PositionCmdlet
     [Quantity(typeof(Frequency))]
     public Frequency? ChannelWidth { get; set; }
 
-    private protected override void Process() => WriteObject(Run(job => InputObject is CleanResult result
-        ? DynamicSpectra.Measure(result.Record, East.Radians, North.Radians, Interval, ChannelWidth, job)
-        : DynamicSpectra.Measure((VisibilitySet)InputObject, East.Radians, North.Radians, Interval, ChannelWidth, job)));
+    private protected override void Measure(double l, double m) => WriteObject(Run(job => InputObject is CleanResult result
+        ? DynamicSpectra.Measure(result.Record, l, m, Interval, ChannelWidth, job)
+        : DynamicSpectra.Measure((VisibilitySet)InputObject, l, m, Interval, ChannelWidth, job)));
 }

@@ -21,10 +21,9 @@ public sealed class GetLightCurveCommand : PositionCmdlet
     [Parameter]
     public SwitchParameter Measured { get; set; }
 
-    private protected override void Process()
+    private protected override void Measure(double l, double m)
     {
         var averaging = new TimeAveraging(Interval, Scan);
-        (double l, double m) = (East.Radians, North.Radians);
         WriteObject(Run(job => InputObject switch
         {
             _ when Scan && Interval is not null => throw new MultiBeamCleanException("InvalidArgument", "-Scan and -Interval are two ways to average. Give one of them."),

@@ -23,6 +23,9 @@ public sealed class MeasureSkyImageCommand : JobCmdlet
     public Angle? North { get; set; }
 
     [Parameter]
+    public object[]? Position { get; set; }
+
+    [Parameter]
     [Quantity(typeof(Angle))]
     public Angle? Radius { get; set; }
 
@@ -30,6 +33,7 @@ public sealed class MeasureSkyImageCommand : JobCmdlet
     public object[]? Box { get; set; }
 
     [Parameter]
+    [AllowEmptyCollection]
     public object[]? Exclude { get; set; }
 
     [Parameter]
@@ -46,19 +50,25 @@ public sealed class MeasureSkyImageCommand : JobCmdlet
     private protected override void Process()
     {
         CheckCombination();
+        Subject subject = Subject.Of(InputObject)!;
+        List<SkyPosition> centres = PositionArgument.Choose(Position, East, North, path => ExistingPaths(path));
         var region = new ImageRegion
         {
-            Centre = (East ?? default, North ?? default),
             Radius = Radius,
             Box = Box is null ? null : Corners(Box, (InputObject as SkyImage)?.Geometry ?? ((CleanResult)InputObject).Geometry),
-            Excluded = [.. LooseObjects.Flatten(Exclude).Select(item => LooseObjects.Position(item, nameof(Exclude)))],
+            Excluded = [.. PositionArgument.Read(Exclude, nameof(Exclude), path => ExistingPaths(path))
+                .Select(subject.OffsetOf)],
             ExcludeRadius = ExcludeRadius,
         };
-        WriteObject(Run<object>(job =>
+        foreach (SkyPosition centre in centres.DefaultIfEmpty(new OffsetPosition(default, default)))
         {
-            SkyImage image = InputObject as SkyImage ?? ((CleanResult)InputObject).RestoredImage;
-            return Radial ? RadialProfile.Of(image, region, RingWidth, job) : ImageStatistics.Of(image, region, job);
-        }), enumerateCollection: true);
+            Guard(centre.Name, () => WriteObject(Run<object>(job =>
+            {
+                SkyImage image = InputObject as SkyImage ?? ((CleanResult)InputObject).RestoredImage;
+                ImageRegion around = region with { Centre = subject.OffsetOf(centre) };
+                return Radial ? RadialProfile.Of(image, around, RingWidth, job) : ImageStatistics.Of(image, around, job);
+            }), enumerateCollection: true));
+        }
     }
 
     private static MultiBeamCleanException Invalid(string message) => new("InvalidArgument", message);
@@ -75,6 +85,8 @@ public sealed class MeasureSkyImageCommand : JobCmdlet
         {
             { Box: not null, Radius: not null } => "-Box and -Radius are two ways to choose a region. Give one of them.",
             { Radius: null, Radial.IsPresent: false } when (East ?? North) is not null => "-East and -North place a circle. Give its -Radius too, such as 0.2arcsec.",
+            { Position: not null, Radius: null, Radial.IsPresent: false } =>
+                "-Position places a circle. Give its -Radius too, such as 0.2arcsec.",
             { RingWidth: not null, Radial.IsPresent: false } => "-RingWidth is for a radial profile. Add -Radial.",
             { ExcludeRadius: not null } when !MyInvocation.BoundParameters.ContainsKey(nameof(Exclude)) => "-ExcludeRadius needs the positions to leave out. Give them with -Exclude.",
             _ => null,

@@ -28,18 +28,29 @@ public sealed class RemoveCleanModelCommand : ComputeCmdlet
     public Angle? North { get; set; }
 
     [Parameter]
+    public object[]? Position { get; set; }
+
+    [Parameter]
     [Quantity(typeof(Angle))]
     public Angle? Radius { get; set; }
 
-    private protected override void Process() => WriteObject(Run(job =>
+    private protected override void Process()
     {
-        double radius = Radius?.Radians ?? ((East ?? North) is null ? double.PositiveInfinity : DefaultRadiusWidths * InputObject.RestoringBeam.Major.Radians);
-        var view = new ModelSubtraction(InputObject.Record, Part, (l, m) => double.Hypot(l - (East?.Radians ?? 0), m - (North?.Radians ?? 0)) <= radius);
-        if (view.ComponentCount == 0)
+        (Angle East, Angle North)[] places = [.. PositionArgument.Choose(Position, East, North, path => ExistingPaths(path))
+            .Select(Subject.Of(InputObject)!.OffsetOf)];
+        double radius = Radius?.Radians
+            ?? (places.Length == 0 ? double.PositiveInfinity : DefaultRadiusWidths * InputObject.RestoringBeam.Major.Radians);
+        bool IsNear(double l, double m) =>
+            places.DefaultIfEmpty().Any(place => double.Hypot(l - place.East.Radians, m - place.North.Radians) <= radius);
+        WriteObject(Run(job =>
         {
-            job.Warn("No part of the model matches, so the visibilities are unchanged.");
-        }
+            var view = new ModelSubtraction(InputObject.Record, Part, IsNear);
+            if (view.ComponentCount == 0)
+            {
+                job.Warn("No part of the model matches, so the visibilities are unchanged.");
+            }
 
-        return InputObject.Visibilities!.Derive(view, job);
-    }));
+            return InputObject.Visibilities!.Derive(view, job);
+        }));
+    }
 }

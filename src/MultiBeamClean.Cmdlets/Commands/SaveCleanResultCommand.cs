@@ -9,9 +9,8 @@ namespace MultiBeamClean.Cmdlets;
 public sealed class SaveCleanResultCommand : FitsExportCmdlet
 {
     [Parameter(Mandatory = true, ValueFromPipeline = true)]
+    [OneOf(typeof(CleanResult))]
     public CleanResult InputObject { get; set; } = null!;
-
-    private protected override void CheckTarget(string path) => InputGuard.Check(path, InputObject.Visibilities);
 
     private protected override Action<Stream> Prepare(Job job)
     {

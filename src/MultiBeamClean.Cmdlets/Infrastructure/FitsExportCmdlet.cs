@@ -28,6 +28,7 @@ public abstract class FitsExportCmdlet : JobCmdlet
     private protected sealed override void Process()
     {
         string path = FullPath(Path);
+        InputGuard.Check(path, Input);
         CheckTarget(path);
         if (written.Contains(path))
         {

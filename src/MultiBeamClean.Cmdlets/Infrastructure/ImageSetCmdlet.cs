@@ -37,6 +37,7 @@ public abstract class ImageSetCmdlet : JobCmdlet
         }
 
         string[] paths = [.. suffixes.Select(suffix => $"{prefix}-{suffix}.fits")];
+        Array.ForEach(paths, path => InputGuard.Check(path, Input));
         if (!ShouldProcess($"{prefix}-*.fits", $"Write {string.Join(", ", suffixes)}"))
         {
             return;

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Management.Automation;
+using MultiBeamClean.Deconvolution;
 using MultiBeamClean.Jobs;
 
 namespace MultiBeamClean.Cmdlets;
@@ -18,16 +19,38 @@ public abstract class JobCmdlet : PSCmdlet, IDisposable
     /// <summary>The pipeline that would make this command's next output again.</summary>
     private protected string? Pipeline => recorder?.Pipeline();
 
+    /// <summary>What the next output is about. Unless a cmdlet knows more, that is what its input is about.</summary>
+    private protected virtual Subject? OutputSubject => Subject.Of(Input);
+
+    /// <summary>What would be lost if this cmdlet failed to write it.</summary>
+    private protected virtual object? Unwritten => Input;
+
+    private protected object? Input => LooseObjects.Unwrap(MyInvocation.BoundParameters.GetValueOrDefault("InputObject"));
+
     public void Dispose()
     {
         cancellation.Dispose();
         GC.SuppressFinalize(this);
     }
 
-    protected override void BeginProcessing() => recorder = new CommandRecorder(this);
+    /// <summary>A fault here ends the whole pipeline, before any command in it has done its work.</summary>
+    protected override void BeginProcessing()
+    {
+        recorder = new CommandRecorder(this);
+        try
+        {
+            EmptyArguments.Refuse(this);
+            Start();
+        }
+        catch (MultiBeamCleanException exception)
+        {
+            ThrowTerminatingError(Record(exception, null));
+        }
+    }
 
     protected sealed override void ProcessRecord()
     {
+        Rebind();
         recorder?.StartRecord();
         Guard(null, Process);
     }
@@ -39,6 +62,12 @@ public abstract class JobCmdlet : PSCmdlet, IDisposable
     }
 
     protected sealed override void StopProcessing() => Cancel();
+
+    /// <summary>Reads the arguments that do not depend on the pipeline.</summary>
+    private protected virtual void Start() { }
+
+    /// <summary>Corrects what PowerShell bound from one pipeline item, before that is recorded.</summary>
+    private protected virtual void Rebind() { }
 
     /// <summary>Handles one pipeline item. A fault is reported, and the next item still runs.</summary>
     private protected abstract void Process();
@@ -52,6 +81,8 @@ public abstract class JobCmdlet : PSCmdlet, IDisposable
     {
         object?[] items = enumerateCollection && LanguagePrimitives.GetEnumerable(output) is { } list ? [.. list.Cast<object?>()] : [output];
         Array.ForEach(items, item => recorder?.Note(item));
+        Subject? subject = OutputSubject;
+        Array.ForEach(items, item => Subject.Note(item, subject));
         base.WriteObject(items, enumerateCollection: true);
     }
 
@@ -77,8 +108,7 @@ public abstract class JobCmdlet : PSCmdlet, IDisposable
         }
         catch (MultiBeamCleanException exception)
         {
-            Ranks.EndJobIfShared($"{MyInvocation.MyCommand.Name}: {exception.Message}");
-            WriteError(new ErrorRecord(exception, exception.ErrorId, ErrorCategories.Of(exception.ErrorId), target));
+            WriteError(Record(exception, target));
         }
         catch (OperationCanceledException) when (cancellation.IsCancellationRequested)
         {
@@ -195,6 +225,23 @@ public abstract class JobCmdlet : PSCmdlet, IDisposable
         }
 
         throw NotFound(exact, null);
+    }
+
+    /// <summary>The error of an export holds its input, which may have taken hours and be in no variable.</summary>
+    private ErrorRecord Record(MultiBeamCleanException exception, object? target)
+    {
+        Ranks.EndJobIfShared($"{MyInvocation.MyCommand.Name}: {exception.Message}");
+        bool isExport = MyInvocation.MyCommand.Name.Split('-')[0] is VerbsData.Export or VerbsData.Save;
+        if (isExport && target is null && Unwritten is { } kept)
+        {
+            (string name, string advice) = kept is CleanResult ? ("result", "export or save") : ("data", "export");
+            (target, exception) = (kept, new MultiBeamCleanException(
+                exception.ErrorId,
+                $"{exception.Message} To keep the {name}, run ${name} = $Error[0].TargetObject, and {advice} that.",
+                exception.InnerException));
+        }
+
+        return new ErrorRecord(exception, exception.ErrorId, ErrorCategories.Of(exception.ErrorId), target);
     }
 
     private void Cancel()

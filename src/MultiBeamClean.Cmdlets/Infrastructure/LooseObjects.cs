@@ -2,8 +2,6 @@ using System.Collections;
 using System.Globalization;
 using System.Management.Automation;
 using System.Management.Automation.Internal;
-using MultiBeamClean.Jobs;
-using MultiBeamClean.Sky;
 
 namespace MultiBeamClean.Cmdlets;
 
@@ -30,11 +28,6 @@ internal static class LooseObjects
         IConvertible number when number.GetTypeCode() is >= TypeCode.SByte and <= TypeCode.Decimal => number.ToDouble(CultureInfo.InvariantCulture),
         _ => null,
     };
-
-    public static (Angle East, Angle North) Position(object item, string parameter) =>
-        (Number(item, "EastArcsec"), Number(item, "NorthArcsec")) is (double east, double north) && double.IsFinite(east + north)
-            ? (Angle.FromArcsec(east), Angle.FromArcsec(north))
-            : throw new MultiBeamCleanException("InvalidArgument", $"Each position in -{parameter} needs the numbers EastArcsec and NorthArcsec, as in @{{ EastArcsec = 0.42; NorthArcsec = 0.31 }}.");
 
     /// <summary>The items of a list, and of the lists inside it. Anything else is a list of one.</summary>
     public static IEnumerable<object> Flatten(object? value) => Unwrap(value) switch

@@ -1,17 +1,19 @@
 using System.Collections;
 using MultiBeamClean.Deconvolution;
 using MultiBeamClean.Formats.Fits;
+using MultiBeamClean.Formats.Regions;
 using MultiBeamClean.Jobs;
 using MultiBeamClean.Sky;
 
 namespace MultiBeamClean.Cmdlets;
 
-/// <summary>Reads -Mask: images, paths of images, and boxes of four pixel numbers or four angles, in any mixture.</summary>
+/// <summary>Reads -Mask: images, paths of images and region files, and boxes of four numbers or angles, mixed.</summary>
 internal static class MaskArgument
 {
-    private const string Remedy = "-Mask takes a FITS image or boxes. A box is two corners: four angles east1,north1,east2,north2, as in '-1arcsec','-1arcsec','1arcsec','1arcsec', or four whole pixel numbers x1,y1,x2,y2 counted from 0.";
+    private const string Remedy = "-Mask takes a FITS image, a DS9 or CRTF region file, or boxes. A box is two corners: four angles east1,north1,east2,north2, as in '-1arcsec','-1arcsec','1arcsec','1arcsec', or four whole pixel numbers x1,y1,x2,y2 counted from 0.";
 
-    public static List<CleanMask> Read(object? argument, Func<string, IReadOnlyList<string>> resolve)
+    /// <param name="frame">That of the image, for regions that were drawn in another.</param>
+    public static List<CleanMask> Read(object? argument, Func<string, IReadOnlyList<string>> resolve, string? frame = null)
     {
         List<CleanMask> regions = [];
         List<object> corners = [];
@@ -27,7 +29,10 @@ internal static class MaskArgument
             }
             else if (item is string or FileSystemInfo)
             {
-                regions.AddRange(resolve((item as FileSystemInfo)?.FullName ?? (string)item).Select(FromFile));
+                regions.AddRange(resolve((item as FileSystemInfo)?.FullName ?? (string)item)
+                    .Select(path => RegionFile.IsOne(path) 
+                        ? (CleanMask)new RegionMask(RegionFile.Read(path), frame)
+                        : FromFile(path)));
             }
             else
             {
@@ -39,7 +44,7 @@ internal static class MaskArgument
         return regions;
     }
 
-    private static bool IsCoordinate(string text) => LooseObjects.ToNumber(text.TrimEnd([.. text.Where(char.IsLetter)])) is not null && !text.EndsWith(".fits", StringComparison.OrdinalIgnoreCase);
+    private static bool IsCoordinate(string text) => LooseObjects.ToNumber(text.TrimEnd([.. text.Where(char.IsLetter)])) is not null && !(Path.GetExtension(text) is [_, var first, ..] && char.IsLetter(first));
 
     private static ImageMask FromFile(string path)
     {

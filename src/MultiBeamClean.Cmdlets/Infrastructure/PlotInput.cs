@@ -16,6 +16,8 @@ internal sealed class PlotInput
 
     private readonly List<Labelled<object>> items = [];
 
+    public IEnumerable<object> Values => items.Select(item => item.Value);
+
     /// <summary>A dictionary labels its values, unless it is itself a point.</summary>
     public void Add(object? input, string? label = null)
     {
@@ -68,14 +70,20 @@ internal sealed class PlotInput
             throw new MultiBeamCleanException("InvalidArgument", $"-{parameter} does not apply to {(parameter == "Kind" ? "anything but a CleanResult" : subjects[0])}. Leave it out.");
         }
 
+        // Images have their own caption, as that follows the view.
+        Subject?[] about = first is CleanResult or SkyImage ? [] : [.. Values.Select(Subject.Of).Distinct()];
+        options = about.Contains(null) ? options : options with
+        {
+            Caption = Caption.Of(about.Select(one => (one!.Metadata, one.Direction ?? one.Centre, one.Name))),
+        };
         return first switch
         {
             CleanResult or SkyImage => SkyChart.Draw([.. items.SelectMany(item => ImagesOf(item, kinds ?? [ImageKind.Restored], job))], options, job),
-            LightCurvePoint => LightCurveChart.Draw(Curves<LightCurvePoint>(point => point.Mjd, point => point.CurveName), options, job),
+            LightCurvePoint => LightCurveChart.Draw(Curves<LightCurvePoint>(point => point.Mjd, point => Subject.Of(point)?.Name ?? point.CurveName), options, job),
             RadialProfilePoint => LogCharts.RadialProfiles(Curves<RadialProfilePoint>(point => point.RadiusArcsec, _ => "profile"), options),
             MajorCycle => LogCharts.Convergence(Curves<MajorCycle>(cycle => cycle.Number, _ => "clean"), options),
             _ when items.Count > 1 => throw new MultiBeamCleanException("CannotPlot", $"Several {subjects[0]} cannot share a picture. Use ForEach-Object to draw each in a file of its own."),
-            DynamicSpectrum spectrum => SpectrumChart.Draw(spectrum, options with { Title = options.Title ?? items[0].Label ?? $"Dynamic spectrum at {spectrum.Direction}" }, job),
+            DynamicSpectrum spectrum => SpectrumChart.Draw(spectrum, options with { Title = options.Title ?? items[0].Label ?? "Dynamic spectrum" }, job),
             _ => CoverageChart.Draw((VisibilitySet)first, options with { Title = options.Title ?? items[0].Label }, job),
         };
     }

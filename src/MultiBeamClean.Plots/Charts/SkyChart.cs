@@ -17,13 +17,22 @@ internal static class SkyChart
         }
 
         SkyPanel[] panels = [.. images.Select(image => new SkyPanel(image.Value, options))];
+        if (!options.ForWebPage)
+        {
+            options = options with
+            {
+                Caption = Caption.Of(panels.Select(panel => (panel.Image.Metadata, panel.Middle, options.Centre?.Name))),
+            };
+        }
+
         bool shared = panels.DistinctBy(panel => panel.Image.Unit, StringComparer.OrdinalIgnoreCase).Count() == 1;
         scale ??= shared ? ScaleOf(panels, options) : null;
         string[] headings = [.. images.Select(image => image.Label ?? (images.Count == 1 && (options.Title is not null || options.ForWebPage) ? "" : HeadingOf(image.Value)))];
 
         int columns = panels.Length <= 3 ? panels.Length : (int)Math.Ceiling(Math.Sqrt(panels.Length)), rows = (panels.Length + columns - 1) / columns;
         int headingHeight = Array.Exists(headings, heading => heading.Length > 0) ? Figure.HeadingHeight : 0;
-        int besidePanel = Figure.LeftMargin + (shared ? 10 : ColourScale.BarMargin), aroundPanel = headingHeight + Figure.BottomMargin;
+        int leftMargin = panels.Max(panel => panel.LeftMargin);
+        int besidePanel = leftMargin + (shared ? 10 : ColourScale.BarMargin), aroundPanel = headingHeight + Figure.BottomMargin;
         int besideAll = (columns * besidePanel) + (shared ? ColourScale.BarMargin - 10 : 0), aroundAll = Figure.TopOf(options) + (rows * aroundPanel);
 
         // A side that is not given follows from the other and from the shape of the images.
@@ -38,7 +47,7 @@ internal static class SkyChart
             double zoom = Math.Min((double)roomWidth / panel.Columns, (double)roomHeight / panel.Rows);
             int width = Math.Max(1, (int)Math.Round(zoom * panel.Columns)), height = Math.Max(1, (int)Math.Round(zoom * panel.Rows));
             var area = SKRectI.Create(
-                (index % columns * (roomWidth + besidePanel)) + Figure.LeftMargin + ((roomWidth - width) / 2),
+                (index % columns * (roomWidth + besidePanel)) + leftMargin + ((roomWidth - width) / 2),
                 figure.Top + (index / columns * (roomHeight + aroundPanel)) + headingHeight + ((roomHeight - height) / 2),
                 width,
                 height);

@@ -6,6 +6,8 @@ namespace MultiBeamClean.Plots;
 /// <summary>The part of one image that is in view, with north up and east to the left.</summary>
 internal sealed class SkyPanel
 {
+    private const int DeclinationPixels = 72;
+
     private static readonly SKColor PositiveContour = new(255, 255, 255, 190), NegativeContour = new(90, 200, 255, 190), MarkColour = new(110, 240, 200);
 
     private readonly PlotOptions options;
@@ -27,11 +29,12 @@ internal sealed class SkyPanel
             return (first, (int)Math.Clamp(Math.Round(centre + reach) + 1, 0, size) - first);
         }
 
-        (left, Columns) = Crop(image.Geometry.XOf(options.East?.Radians ?? 0), image.Width);
-        (bottom, Rows) = Crop(image.Geometry.YOf(options.North?.Radians ?? 0), image.Height);
+        (Angle east, Angle north) = options.Centre?.OffsetFrom(image.Geometry.Centre, image.Metadata.Frame) ?? default;
+        (left, Columns) = Crop(image.Geometry.XOf(east.Radians), image.Width);
+        (bottom, Rows) = Crop(image.Geometry.YOf(north.Radians), image.Height);
         if (Columns == 0 || Rows == 0 || radius.Radians <= 0)
         {
-            throw new MultiBeamCleanException("EmptyRegion", $"The view holds none of the image of {image.Geometry}. Check -East, -North and -Radius, and their units.");
+            throw new MultiBeamCleanException("EmptyRegion", $"The view holds none of the image of {image.Geometry}. Check its position and -Radius, and their units.");
         }
 
         Values = new float[Columns * Rows];
@@ -49,6 +52,19 @@ internal sealed class SkyPanel
 
     public float[] Values { get; }
 
+    /// <summary>The middle of a close view, or else the image's centre.</summary>
+    public SkyDirection Middle => options.Centre?.OffsetFrom(Image.Geometry.Centre, Image.Metadata.Frame) is var (east, north)
+        ? Image.Geometry.Centre.Offset(east.Radians, north.Radians)
+        : Image.Geometry.Centre;
+
+    /// <summary>Room for the labels at the left, which are longer for a declination.</summary>
+    public int LeftMargin => HasRaDec ? Figure.LeftMargin + DeclinationPixels : Figure.LeftMargin;
+
+    /// <summary>A view that reaches the horizon has edges that are not on the sky, and keeps its offsets.</summary>
+    private bool HasRaDec => options.Axes == SkyAxes.RaDec && double.Hypot(
+        Math.Max(Math.Abs(Image.Geometry.LOf(left - 1)), Math.Abs(Image.Geometry.LOf(left + Columns))),
+        Math.Max(Math.Abs(Image.Geometry.MOf(bottom - 1)), Math.Abs(Image.Geometry.MOf(bottom + Rows)))) < 1;
+
     public void Draw(Figure figure, SKRectI area, ColourScale scale, Job job)
     {
         figure.AddRaster(area, Array.ConvertAll(Resample(area.Width, area.Height, job), scale.ColourOf));
@@ -61,6 +77,12 @@ internal sealed class SkyPanel
         DrawMarks(figure, area);
         ImageGeometry geometry = Image.Geometry;
         double[] edges = [geometry.LOf(left - 0.5), geometry.LOf(left + Columns - 0.5), geometry.MOf(bottom - 0.5), geometry.MOf(bottom + Rows - 0.5)];
+        if (HasRaDec)
+        {
+            AddRaDecAxes(figure, area, edges);
+            return;
+        }
+
         AxisUnit unit = AxisUnit.OfAngle(edges.Max(Math.Abs) / Angle.RadiansPerArcsec);
         edges = Array.ConvertAll(edges, radians => radians / Angle.RadiansPerArcsec / unit.Size);
         Plot plot = figure.AddAxes(area, unit.Label("East offset"), unit.Label("North offset"));
@@ -69,6 +91,25 @@ internal sealed class SkyPanel
     }
 
     private static SKPaint Stroke(SKColor colour, float width) => new() { Color = colour, IsStroke = true, StrokeWidth = width, IsAntialias = true };
+
+    /// <param name="edges">The direction cosines of the left, right, bottom and top edge.</param>
+    private void AddRaDecAxes(Figure figure, SKRectI area, double[] edges)
+    {
+        SkyDirection centre = Image.Geometry.Centre;
+        double[] ra = [.. Enumerable.Range(0, area.Width + 1)
+            .Select(x => centre.Offset(double.Lerp(edges[0], edges[1], (double)x / area.Width), edges[2]).RaDegrees)];
+        double[] dec = [.. Enumerable.Range(0, area.Height + 1)
+            .Select(y => centre.Offset(edges[0], double.Lerp(edges[2], edges[3], (double)y / area.Height)).DecDegrees)];
+        for (int x = 1; x < ra.Length; x++)
+        {
+            ra[x] -= 360 * Math.Round((ra[x] - ra[x - 1]) / 360);
+        }
+
+        string frame = Caption.FrameName(Image.Metadata.Frame);
+        Plot plot = figure.AddAxes(area, $"Right ascension ({frame})", $"Declination ({frame})", LeftMargin);
+        Ticks.Set(plot.Axes.Bottom, 0, area.Width, SkyTicks.Along(ra, isRa: true));
+        Ticks.Set(plot.Axes.Left, 0, area.Height, SkyTicks.Along(dec, isRa: false));
+    }
 
     /// <summary>Row by row from the north.</summary>
     private float[] Resample(int width, int height, Job job) => Raster.Resample(Values, Columns, Raster.Even(Columns, width), [.. Raster.Even(Rows, height).Reverse()], job);
@@ -126,11 +167,12 @@ internal sealed class SkyPanel
     private void DrawMarks(Figure figure, SKRectI area)
     {
         const int RingPixels = 11;
-        foreach ((string? label, (Angle east, Angle north)) in options.Marks)
+        foreach ((int index, SkyPosition mark) in options.Marks.Index())
         {
+            (Angle east, Angle north) = mark.Project(Image.Geometry.Centre, Image.Metadata.Frame);
             float x = area.Left + (float)((Image.Geometry.XOf(east.Radians) - left + 0.5) * area.Width / Columns);
             float y = area.Bottom - (float)((Image.Geometry.YOf(north.Radians) - bottom + 0.5) * area.Height / Rows);
-            if (area.Contains((int)x, (int)y))
+            if (float.IsFinite(x) && area.Contains((int)x, (int)y))
             {
                 figure.Draw(canvas =>
                 {
@@ -138,7 +180,7 @@ internal sealed class SkyPanel
                     canvas.ClipRect(area);
                     canvas.DrawCircle(x, y, RingPixels, paint);
                 });
-                figure.AddText(label ?? "", x, y - area.Top > 30 ? y - RingPixels - 4 : y + RingPixels + 14, 100, colour: MarkColour);
+                figure.AddText(mark.Name ?? Readable.Count(index + 1), x, y - area.Top > 30 ? y - RingPixels - 4 : y + RingPixels + 14, 100, colour: MarkColour);
             }
         }
     }

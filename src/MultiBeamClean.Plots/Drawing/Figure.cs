@@ -11,7 +11,7 @@ internal sealed partial class Figure(int width, int height, PlotOptions options)
     public const int LeftMargin = 72, BottomMargin = 54, HeadingHeight = 28;
     public const float TextSize = 14;
 
-    private const int TitleHeight = 34, SmallestArea = 40;
+    private const int TitleHeight = 34, CaptionHeight = 22, SmallestArea = 40;
 
     // ScottPlot shares its fonts among all plots, and does not promise that threads may.
     private static readonly Lock Rendering = new();
@@ -28,7 +28,8 @@ internal sealed partial class Figure(int width, int height, PlotOptions options)
 
     public SKColor Ink { get; } = SKColor.Parse(options.ForWebPage ? "#767d87" : "#22262b");
 
-    public static int TopOf(PlotOptions options) => string.IsNullOrWhiteSpace(options.Title) ? 10 : TitleHeight;
+    public static int TopOf(PlotOptions options) =>
+        (string.IsNullOrWhiteSpace(options.Title) ? 10 : TitleHeight) + (options.Caption is null ? 0 : CaptionHeight);
 
     public static SKRectI Area(int left, int top, int width, int height) => width >= SmallestArea && height >= SmallestArea
         ? SKRectI.Create(left, top, width, height)
@@ -40,7 +41,7 @@ internal sealed partial class Figure(int width, int height, PlotOptions options)
 
     public void Draw(Action<SKCanvas> layer) => layers.Add(layer);
 
-    public Plot AddAxes(SKRectI area, string xLabel, string yLabel)
+    public Plot AddAxes(SKRectI area, string xLabel, string yLabel, int leftMargin = LeftMargin)
     {
         var plot = new Plot();
         owned.Add(plot);
@@ -57,7 +58,7 @@ internal sealed partial class Figure(int width, int height, PlotOptions options)
 
         Draw(canvas => plot.Render(canvas, width, height));
         AddText(xLabel, area.MidX, area.Bottom + BottomMargin - 10, area.Width + LeftMargin);
-        AddText(yLabel, area.Left - LeftMargin + 18, area.MidY, area.Height + BottomMargin, degrees: -90);
+        AddText(yLabel, area.Left - leftMargin + 18, area.MidY, area.Height + BottomMargin, degrees: -90);
         return plot;
     }
 
@@ -86,9 +87,15 @@ internal sealed partial class Figure(int width, int height, PlotOptions options)
     public byte[] Encode()
     {
         AddText(options.Title ?? "", width / 2f, TitleHeight - 11, width - 20, TextSize + 3);
+        AddText(options.Caption ?? "", width / 2f, Top - 9, width - 20, TextSize - 1);
         lock (Rendering)
         {
-            return options.Format == PlotFormat.Svg ? EncodeSvg() : EncodePng();
+            return options.Format switch
+            {
+                PlotFormat.Svg => EncodeSvg(),
+                PlotFormat.Pdf => EncodePdf(),
+                _ => EncodePng(),
+            };
         }
     }
 
@@ -122,6 +129,26 @@ internal sealed partial class Figure(int width, int height, PlotOptions options)
 
         string svg = LaterLetterPlaces().Replace(OwnFontFamily().Replace(Encoding.UTF8.GetString(stream.ToArray()), "$1" + PlotFont.SvgFamilies), "$1$2");
         return Encoding.UTF8.GetBytes(svg.Replace("<svg ", Invariant($"<svg viewBox=\"0 0 {width} {height}\" "), StringComparison.Ordinal));
+    }
+
+    /// <summary>A pixel is a point. Images are not compressed as JPEG, which would make sources of its own.</summary>
+    private byte[] EncodePdf()
+    {
+        const int Lossless = 101;
+        using var stream = new MemoryStream();
+        var metadata = new SKDocumentPdfMetadata(SKDocument.DefaultRasterDpi, Lossless)
+        {
+            Title = Printable(options.Title ?? options.Caption ?? ""),
+            Creator = "MultiBeamClean",
+        };
+        using (var document = SKDocument.CreatePdf(stream, metadata))
+        {
+            Render(document.BeginPage(width, height));
+            document.EndPage();
+            document.Close();
+        }
+
+        return stream.ToArray();
     }
 
     private void Render(SKCanvas canvas)

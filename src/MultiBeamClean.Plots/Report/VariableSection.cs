@@ -27,7 +27,7 @@ internal sealed class VariableSection
 
     public string Summary => whyNotSearched is null ? Readable.Count(sources.Length) : "not searched";
 
-    public IReadOnlyList<Labelled<(Angle, Angle)>> Marks => [.. sources.Select((source, index) => new Labelled<(Angle, Angle)>(Readable.Count(index + 1), (source.East, source.North)))];
+    public IReadOnlyList<SkyPosition> Marks => [.. sources.Select(source => new OffsetPosition(source.East, source.North))];
 
     public void AddTo(HtmlPage page)
     {
