@@ -13,7 +13,13 @@ internal static class VisibilityFiles
     public static IVisibilitySource Open(IEnumerable<string> paths, ImportOptions options, Job job, SkyDirection? phaseCentre = null) =>
         FieldJoiner.Join([.. paths.Distinct().Select(path => Open(path, options, job))], phaseCentre, job);
 
-    public static IVisibilitySource Open(string path, ImportOptions options, Job job)
+    public static IVisibilitySource Open(string path, ImportOptions options, Job job) => OpenSiblings(path, options, job)[0];
+
+    /// <summary>A source for each polarisation that is asked for.</summary>
+    public static IVisibilitySource[] OpenSiblings(string path, ImportOptions options, Job job) =>
+        FileSource.AllOf(OpenFile(path, options, job), options.AllStokes);
+
+    private static IVisibilityFile OpenFile(string path, ImportOptions options, Job job)
     {
         if (!Directory.Exists(path))
         {
@@ -21,7 +27,7 @@ internal static class VisibilityFiles
         }
 
         return MeasurementSetSource.IsTable(path)
-            ? MeasurementSetSource.Open(path, options, job)
+            ? new MeasurementSetSource(path, options, job)
             : throw new MultiBeamCleanException("NotVisibilities", $"{path}: this folder is not a Measurement Set, as it has no table.dat. To read the files in it, name them, such as with *.uvfits.");
     }
 }

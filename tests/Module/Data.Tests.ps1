@@ -31,6 +31,15 @@ Describe 'Import-Visibility' {
         $faults.Exception.ErrorId | Should -Be 'NotFits', 'FileNotFound'
     }
 
+    It 'gives a set for each polarisation, however they are listed' {
+        foreach ($stokes in ('V', 'I'), 'V,I', 'vi') {
+            (Import-Visibility pair/* -Stokes $stokes -WarningAction Ignore).Stokes | Should -Be 'V', 'I'
+        }
+        (Import-Visibility pair/* -Stokes I, RR -Separate -WarningAction Ignore).Stokes | Should -Be 'I', 'RR', 'I', 'RR'
+        Import-Visibility pair/b.uvfits -Stokes ([MultiBeamClean.Visibilities.Stokes]::I) | Should -HaveCount 1
+        { Import-Visibility pair/b.uvfits -Stokes P } | Should -Throw '*not a polarisation*'
+    }
+
     It 'takes no wildcard in -LiteralPath' {
         { Import-Visibility -LiteralPath pair/* -ErrorAction Stop } | Should -Throw -ErrorId 'FileNotFound,*'
     }
@@ -54,6 +63,12 @@ Describe 'Select-Visibility' {
         $part.ChannelCount, $part.Antennas.Count | Should -Be 2, ($set.Antennas.Count - 1)
     }
 
+    It 'averages in time and frequency' {
+        $mean = $set | Select-Visibility -EndTime 50min -AverageTime 30min -AverageFrequency 500MHz
+        $mean.IntegrationCount, $mean.ChannelCount, $mean.BandwidthHz | Should -Be 2, 2, $set.BandwidthHz
+        { $set | Select-Visibility -AverageTime 0sec -ErrorAction Stop } | Should -Throw '*above zero*'
+    }
+
     It 'explains what it cannot do' {
         { $set | Select-Visibility -MinFrequency 9GHz -ErrorAction Stop } | Should -Throw -ErrorId 'EmptySelection,*'
         { $set | Select-Visibility -Antenna Nowhere -ErrorAction Stop } | Should -Throw -ErrorId 'AntennaNotFound,*'
@@ -66,6 +81,16 @@ Describe 'Export-Visibility' {
         { $set | Export-Visibility pair/b.uvfits -ErrorAction Stop } | Should -Throw -ErrorId 'OutputExists,*'
         ($set | Export-Visibility pair/b.uvfits -Force -PassThru).Name | Should -Be 'b.uvfits'
         { Import-Visibility pair/b.uvfits | Export-Visibility pair/b.uvfits -Force -ErrorAction Stop } | Should -Throw -ErrorId 'OutputIsInput,*'
+    }
+
+    It 'writes a Measurement Set for a name that ends in .ms' {
+        ($set | Export-Visibility out/a.ms/ -PassThru).Name | Should -Be 'a.ms'
+        { $set | Export-Visibility out/a.ms -ErrorAction Stop } | Should -Throw -ErrorId 'OutputExists,*'
+        $set | Select-Visibility -MaxFrequency 5.3GHz | Export-Visibility out/a.ms -Force
+        (Import-Visibility out/a.ms).SampleCount | Should -Be ($set.SampleCount / 2)
+        { Import-Visibility out/a.ms | Export-Visibility out/a.ms -Force -ErrorAction Stop } |
+            Should -Throw -ErrorId 'OutputIsInput,*'
+        (Get-ChildItem out -Force).Name | Should -Be 'a.ms'
     }
 
     It 'does not write two sets to one file' {

@@ -1,4 +1,5 @@
 using System.Management.Automation;
+using MultiBeamClean.Formats.MeasurementSet;
 using MultiBeamClean.Formats.UvFits;
 using MultiBeamClean.Jobs;
 using MultiBeamClean.Visibilities;
@@ -6,13 +7,52 @@ using MultiBeamClean.Visibilities;
 namespace MultiBeamClean.Cmdlets;
 
 [Cmdlet(VerbsData.Export, "Visibility", SupportsShouldProcess = true)]
-[OutputType(typeof(FileInfo))]
-public sealed class ExportVisibilityCommand : FitsExportCmdlet
+[OutputType(typeof(FileInfo), typeof(DirectoryInfo))]
+public sealed class ExportVisibilityCommand : JobCmdlet
 {
+    private readonly HashSet<string> written = [];
+
     [Parameter(Mandatory = true, ValueFromPipeline = true)]
     public VisibilitySet InputObject { get; set; } = null!;
 
-    private protected override void CheckTarget(string path) => InputGuard.Check(path, InputObject);
+    [Parameter(Mandatory = true, Position = 0, ValueFromPipelineByPropertyName = true)]
+    [Alias("LiteralPath")]
+    public string Path { get; set; } = "";
 
-    private protected override Action<Stream> Prepare(Job job) => stream => UvFitsWriter.Write(stream, InputObject, job);
+    [Parameter]
+    public SwitchParameter Force { get; set; }
+
+    [Parameter]
+    public SwitchParameter PassThru { get; set; }
+
+    private protected override void Process()
+    {
+        string path = System.IO.Path.TrimEndingDirectorySeparator(FullPath(Path));
+        bool isTable = OutputTable.IsNamed(path);
+        InputGuard.Check(path, InputObject);
+        if (isTable && InputObject.Origins.Any(origin => origin.StartsWith(path + System.IO.Path.DirectorySeparatorChar, StringComparison.Ordinal)))
+        {
+            throw new MultiBeamCleanException("OutputIsInput", $"{path}: these visibilities are read from within it. Choose another name.");
+        }
+
+        if (written.Contains(path))
+        {
+            throw new MultiBeamCleanException("OutputExists", $"{path}: an earlier set in this pipeline was written here, "
+                + "and a file holds one. Give each its own name, such as with a script block for -Path.");
+        }
+
+        if (!ShouldProcess(path, isTable ? "Write Measurement Set" : "Write FITS"))
+        {
+            return;
+        }
+
+        Run(isTable
+            ? job => Ranks.WriteOnce(path, () => OutputTable.Write(path, Force, folder => MeasurementSetWriter.Write(folder, InputObject, job)))
+            : job => Ranks.WriteFile(path, Force, stream => UvFitsWriter.Write(stream, InputObject, job)));
+        written.Add(path);
+        if (PassThru)
+        {
+            WriteObject(isTable ? new DirectoryInfo(path) : new FileInfo(path));
+        }
+    }
 }

@@ -1,6 +1,7 @@
 using System.Management.Automation;
 using MultiBeamClean.Formats;
 using MultiBeamClean.Jobs;
+using MultiBeamClean.Mpi;
 using MultiBeamClean.Sky;
 using MultiBeamClean.Visibilities;
 using static System.FormattableString;
@@ -12,7 +13,7 @@ namespace MultiBeamClean.Cmdlets;
 public sealed class ImportVisibilityCommand : ComputeCmdlet
 {
     private readonly HashSet<string> seen = [];
-    private readonly List<IVisibilitySource> opened = [];
+    private readonly List<IVisibilitySource[]> opened = [];
 
     [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true, ParameterSetName = nameof(Path))]
     [SupportsWildcards]
@@ -29,7 +30,18 @@ public sealed class ImportVisibilityCommand : ComputeCmdlet
     public string? DataColumn { get; set; }
 
     [Parameter]
-    public Stokes Stokes { get; set; }
+    [ValidateNotNullOrEmpty]
+    [StokesList]
+    public Stokes[] Stokes { get; set; } = [Visibilities.Stokes.I];
+
+    [Parameter]
+    [ValidateSet("Mean", "Sum")]
+    public string? StokesConvention { get; set; }
+
+    [Parameter]
+    [ValidateNotNullOrEmpty]
+    [SupportsWildcards]
+    public string[]? Intent { get; set; }
 
     [Parameter]
     [Alias("PhaseCenter")]
@@ -57,31 +69,43 @@ public sealed class ImportVisibilityCommand : ComputeCmdlet
     {
         if (opened.Count > 0)
         {
-            WriteObject(Run(job => MakeSet(opened, job)));
+            WriteObject(Run(job => MakeSets(opened, job)), enumerateCollection: true);
         }
     }
 
     private void Open(string path)
     {
-        IVisibilitySource source = Run(job => VisibilityFiles.Open(path, new ImportOptions(Field, DataColumn, Stokes), job));
+        var options = new ImportOptions(Field, DataColumn, Stokes[0])
+        {
+            FurtherStokes = Stokes[1..],
+            Intents = Intent,
+            HandsAreSummed = StokesConvention?.Equals("Sum", StringComparison.OrdinalIgnoreCase),
+        };
+        IVisibilitySource[] sources = Run(job => VisibilityFiles.OpenSiblings(path, options, job));
         if (Separate)
         {
-            WriteObject(Run(job => MakeSet([source], job)));
+            WriteObject(Run(job => MakeSets([sources], job)), enumerateCollection: true);
         }
         else
         {
-            opened.Add(source);
+            opened.Add(sources);
         }
     }
 
-    private VisibilitySet MakeSet(IReadOnlyList<IVisibilitySource> sources, Job job)
+    /// <param name="files">For each file, a source for each polarisation.</param>
+    private VisibilitySet[] MakeSets(IReadOnlyList<IVisibilitySource[]> files, Job job)
     {
-        VisibilitySet set = Ranks.MakeSet(FieldJoiner.Join(sources, PhaseCentre, job), Distributed, job);
-        if (set.NonFiniteCount > 0)
+        // What there is to say of joining is said once.
+        IVisibilitySource[] joined = [.. files[0].Select((_, stokes) =>
+            FieldJoiner.Join([.. files.Select(file => file[stokes])], PhaseCentre, stokes == 0 ? job : Job.Default))];
+        VisibilitySet[] sets = Distributed && MpiJob.Current is { } mpi
+            ? SharedSource.ShareSiblings(joined, mpi.World, job with { MemoryLimitBytes = job.MemoryLimitBytes ?? mpi.MemoryLimitBytes })
+            : VisibilitySet.CreateSiblings(joined, job);
+        if (sets.Max(set => set.NonFiniteCount) is > 0 and long count)
         {
-            job.Warn(Invariant($"{string.Join(", ", set.Origins)}: {set.NonFiniteCount:N0} samples were NaN or infinite, and are flagged."));
+            job.Warn(Invariant($"{string.Join(", ", sets[0].Origins)}: {count:N0} samples were NaN or infinite, and are flagged."));
         }
 
-        return set;
+        return sets;
     }
 }

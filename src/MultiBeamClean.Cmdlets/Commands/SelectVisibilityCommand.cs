@@ -54,6 +54,16 @@ public sealed class SelectVisibilityCommand : ComputeCmdlet
     [Direction]
     public SkyDirection? PhaseCentre { get; set; }
 
+    [Parameter]
+    [ValidateNotNull]
+    [Quantity(typeof(Duration))]
+    public Duration? AverageTime { get; set; }
+
+    [Parameter]
+    [ValidateNotNull]
+    [Quantity(typeof(Frequency))]
+    public Frequency? AverageFrequency { get; set; }
+
     private protected override void Process()
     {
         var selection = new VisibilitySelection
@@ -70,6 +80,8 @@ public sealed class SelectVisibilityCommand : ComputeCmdlet
             ExcludedAntennas = ExcludeAntenna,
             PhaseCentre = PhaseCentre,
         };
-        WriteObject(Run(job => selection.Apply(InputObject, job)));
+        bool onlyAverages = selection == new VisibilitySelection() && (AverageTime is not null || AverageFrequency is not null);
+        WriteObject(Run(job =>
+            Averaging.Apply(onlyAverages ? InputObject : selection.Apply(InputObject, job), AverageTime, AverageFrequency, job)));
     }
 }

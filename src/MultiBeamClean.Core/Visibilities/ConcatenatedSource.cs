@@ -9,10 +9,12 @@ internal sealed class ConcatenatedSource : IVisibilitySource
     // Far inside any primary beam, and well above the rounding of a header.
     private const double MostPointingDegreesApart = 0.1 / 3600;
 
+    private readonly IReadOnlyList<IVisibilitySource> sources;
     private readonly List<(Part Part, int Index)> blocks = [];
 
     public ConcatenatedSource(IReadOnlyList<IVisibilitySource> sources)
     {
+        this.sources = sources;
         List<Antenna> antennas = [];
         List<ChannelLayout> layouts = [];
         int IndexOfLayout(ChannelLayout layout)
@@ -44,12 +46,21 @@ internal sealed class ConcatenatedSource : IVisibilitySource
                 source.Observation.PointingCentre is { } other
                 && FieldJoiner.DegreesApart(first, other) <= MostPointingDegreesApart) ? first : null,
             Layouts = layouts,
+            SpectralFrame = sources.Select(source => source.Observation.SpectralFrame).Distinct().ToList() is [var frame] ? frame : null,
+            Correlations = [.. sources.SelectMany(source => source.Observation.Correlations).Distinct().Order()],
+            HandsAreCopies = sources.Any(source => source.Observation.HandsAreCopies),
+            HasCorrectedClock = sources.Any(source => source.Observation.HasCorrectedClock),
         };
     }
 
     public Observation Observation { get; }
 
     public int BlockCount => blocks.Count;
+
+    public IVisibilitySource? Product(Correlation product) =>
+        sources.Select(source => source.Product(product)).ToList() is var parts && !parts.Contains(null)
+            ? new ConcatenatedSource(parts!)
+            : null;
 
     public VisibilityBlock ReadBlock(int index)
     {

@@ -23,6 +23,11 @@ internal static class FieldJoiner
             throw new MultiBeamCleanException("DifferentFields", $"The files are of different fields: {List()}. Use -Separate for one set from each, or -PhaseCentre to join them on one centre.");
         }
 
+        if (all.Select(one => one.SpectralFrame).OfType<string>().Distinct().ToList() is { Count: > 1 } frames)
+        {
+            job.Warn($"The files give frequencies in different frames ({string.Join(", ", frames)}), which are joined as they stand.");
+        }
+
         SkyDirection centre = phaseCentre ?? first.PhaseCentre;
         List<IVisibilitySource> rephased = [.. sources.Select(source => RephasedSource.To(centre, source))];
         foreach (Observation one in all.Where(one => one.PhaseCentre != centre))

@@ -33,6 +33,21 @@ internal sealed record Observation
 
     public Stokes Stokes { get; init; }
 
+    /// <summary>The frame of the frequencies, as FITS names it in SPECSYS. Null if it is unknown or mixed.</summary>
+    public string? SpectralFrame { get; init; } = "TOPOCENT";
+
+    /// <summary>The products that the files hold, ascending. A simulation has none.</summary>
+    public IReadOnlyList<Correlation> Correlations { get; init; } = [];
+
+    /// <summary>Whether the parallel hands are only copies of Stokes I, made by an export.</summary>
+    public bool HandsAreCopies { get; init; }
+
+    /// <summary>Whether the reader brought times to UTC that version 0.1 took as they stood.</summary>
+    public bool HasCorrectedClock { get; init; }
+
+    /// <summary>Null unless several polarisations were imported together.</summary>
+    public Siblings? Siblings { get; init; }
+
     /// <summary>The column that was read from a Measurement Set.</summary>
     public string? DataColumn { get; init; }
 

@@ -30,6 +30,9 @@ internal sealed class RephasedSource : IVisibilitySource
         return centre == observation.PhaseCentre ? source : new RephasedSource(source, centre);
     }
 
+    public IVisibilitySource? Product(Correlation product) =>
+        source.Product(product) is { } whole ? new RephasedSource(whole, Observation.PhaseCentre) : null;
+
     [System.Runtime.CompilerServices.MethodImpl(System.Runtime.CompilerServices.MethodImplOptions.AggressiveOptimization)]
     public VisibilityBlock ReadBlock(int index)
     {

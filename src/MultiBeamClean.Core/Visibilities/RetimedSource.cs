@@ -13,6 +13,9 @@ internal sealed class RetimedSource(IVisibilitySource source, Func<VisibilityRow
         return block with { Rows = Array.ConvertAll(block.Rows, Retime) };
     }
 
+    public IVisibilitySource? Product(Correlation product) =>
+        source.Product(product) is { } whole ? new RetimedSource(whole, timeMjdOf) : null;
+
     private VisibilityRow Retime(VisibilityRow row)
     {
         double timeMjd = timeMjdOf(row);

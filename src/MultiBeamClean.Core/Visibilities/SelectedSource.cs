@@ -5,6 +5,7 @@ internal sealed class SelectedSource : IVisibilitySource
 {
     private readonly IVisibilitySource source;
     private readonly Func<VisibilityRow, bool> keepsRow;
+    private readonly Func<double, int, bool> keepsChannel;
     private readonly double minUvWavelengths, maxUvWavelengths;
     private readonly List<(int LayoutIndex, int[] Channels)> kept = [];
 
@@ -12,6 +13,7 @@ internal sealed class SelectedSource : IVisibilitySource
     public SelectedSource(IVisibilitySource source, Func<VisibilityRow, bool> keepsRow, Func<double, int, bool> keepsChannel, double minUvWavelengths, double maxUvWavelengths)
     {
         (this.source, this.keepsRow, this.minUvWavelengths, this.maxUvWavelengths) = (source, keepsRow, minUvWavelengths, maxUvWavelengths);
+        this.keepsChannel = keepsChannel;
         List<ChannelLayout> layouts = [];
         foreach (ChannelLayout layout in source.Observation.Layouts)
         {
@@ -30,6 +32,10 @@ internal sealed class SelectedSource : IVisibilitySource
     public Observation Observation { get; }
 
     public int BlockCount => source.BlockCount;
+
+    public IVisibilitySource? Product(Correlation product) => source.Product(product) is { } whole
+        ? new SelectedSource(whole, keepsRow, keepsChannel, minUvWavelengths, maxUvWavelengths)
+        : null;
 
     [System.Runtime.CompilerServices.MethodImpl(System.Runtime.CompilerServices.MethodImplOptions.AggressiveOptimization)]
     public VisibilityBlock ReadBlock(int index)

@@ -3,8 +3,6 @@ namespace MultiBeamClean.Visibilities;
 /// <summary>The calibrated visibilities of one field in one polarisation. Small sets are held in memory, large ones read again as needed.</summary>
 public sealed class VisibilitySet
 {
-    private const long MostBytesHeld = 256L << 20;
-
     private VisibilitySet(IVisibilitySource source, VisibilitySurvey survey, IProcessGroup processes, long? memoryLimitBytes)
     {
         (Source, Survey, Processes, MemoryLimitBytes) = (source, survey, processes, memoryLimitBytes);
@@ -90,6 +88,9 @@ public sealed class VisibilitySet
     /// <summary>The limit the set was made under. Later steps keep to it unless they are given their own.</summary>
     internal long? MemoryLimitBytes { get; }
 
+    /// <summary>The same object in the sets of one import and in all that is made of them. Null for a lone set.</summary>
+    internal Siblings? Siblings => Observation.Siblings;
+
     /// <summary>Whether rows were moved from their stamps to the time of their integration.</summary>
     internal bool HasSnappedTimes { get; private init; }
 
@@ -98,16 +99,44 @@ public sealed class VisibilitySet
     /// one time, however their stamps jitter.
     /// </summary>
     internal static VisibilitySet Create(IVisibilitySource source, Job job, IProcessGroup? processes = null) =>
-        Read(source, job, processes ?? SingleProcess.Instance, new StampSurvey(source.Observation.Antennas.Count), false);
+        CreateSiblings([source], job, processes)[0];
+
+    /// <summary>The same for the polarisations of one import, in one pass for all.</summary>
+    internal static VisibilitySet[] CreateSiblings(
+        IReadOnlyList<IVisibilitySource> sources, Job job, IProcessGroup? processes = null)
+    {
+        processes ??= SingleProcess.Instance;
+        var stamps = new StampSurvey(sources[0].Observation.Antennas.Count);
+        var read = SourcePass.Run(sources, stamps, processes, job);
+        Dictionary<double, double> moves = stamps.Complete(processes);
+        if (moves.Count > 0)
+        {
+            string origin = string.Join(", ", sources[0].Observation.Origins);
+            job.Verbose(Invariant($"{origin}: {moves.Count:N0} time stamps that jitter are moved to their integration."));
+        }
+
+        return [.. read.Select(one =>
+        {
+            IVisibilitySource source = one.Source;
+            if (moves.Count > 0)
+            {
+                one.Survey.MoveTimes(moves);
+                source = new RetimedSource(source, row => moves.GetValueOrDefault(row.TimeMjd, row.TimeMjd));
+                source = one.Source is MemorySource
+                    ? MemorySource.Of(source, [.. Enumerable.Range(0, source.BlockCount).Select(source.ReadBlock)])
+                    : source;
+            }
+
+            return Checked(source, one.Survey, processes, job, moves.Count > 0 || source.Observation.HasCorrectedClock);
+        })];
+    }
 
     /// <summary>A set made from a view of this one, with its times, among its processes and under its limit.</summary>
-    internal VisibilitySet Derive(IVisibilitySource view, Job job) =>
-        Read(view, WithLimit(job), Processes, null, HasSnappedTimes);
+    internal VisibilitySet Derive(IVisibilitySource view, Job job) => Derive(view, job, HasSnappedTimes);
 
     /// <summary>The set with each row at the time its file stamped it, as version 0.1 read it.</summary>
-    internal VisibilitySet AsStamped(Job job) => HasSnappedTimes
-        ? Read(new RetimedSource(Source, row => row.StampMjd), WithLimit(job), Processes, null, false)
-        : this;
+    internal VisibilitySet AsStamped(Job job) =>
+        HasSnappedTimes ? Derive(new RetimedSource(Source, row => row.StampMjd), job, false) : this;
 
     internal Job WithLimit(Job job) => job with { MemoryLimitBytes = job.MemoryLimitBytes ?? MemoryLimitBytes };
 
@@ -124,46 +153,19 @@ public sealed class VisibilitySet
 
     public override string ToString() => Invariant($"{Field} ({Telescope}), Stokes {Stokes}, {SampleCount:N0} samples");
 
-    private static VisibilitySet Read(
-        IVisibilitySource source, Job job, IProcessGroup processes, StampSurvey? stamps, bool wasSnapped)
+    private static VisibilitySet Checked(
+        IVisibilitySource source, VisibilitySurvey survey, IProcessGroup processes, Job job, bool hasSnappedTimes)
     {
-        var survey = new VisibilitySurvey(source.Observation, source.BlockCount);
-        long bytesLeft = Math.Min(MostBytesHeld, MemoryBudget.LimitBytes(job) / 8);
-        VisibilityBlock[]? held = new VisibilityBlock[source.BlockCount];
-        var garbage = new GarbageMeter(job);
-        job.For(source.BlockCount, index =>
-        {
-            VisibilityBlock block = source.ReadBlock(index);
-            survey.Add(index, block);
-            stamps?.Add(block);
-            if (Interlocked.Add(ref bytesLeft, -block.SizeBytes) < 0)
-            {
-                held = null;
-                garbage.Discarded(block.SizeBytes);
-            }
+        Observation observation = source.Observation;
+        string stokes = observation.Siblings is null ? "" : $", Stokes {observation.Stokes}";
+        RefuseIfEmpty(survey, string.Join(", ", observation.Origins) + stokes);
+        return new VisibilitySet(source, survey, processes, job.MemoryLimitBytes) { HasSnappedTimes = hasSnappedTimes };
+    }
 
-            held?[index] = block;
-            job.Progress("Reading visibilities", (index + 1.0) / source.BlockCount);
-        });
-        survey.Complete(processes);
-        string origin = string.Join(", ", source.Observation.Origins);
-        RefuseIfEmpty(survey, origin);
-        source = held is null ? source : new MemorySource(source.Observation, held);
-        if (stamps?.Complete(processes) is { Count: > 0 } moves)
-        {
-            int stampCount = survey.TimesMjd.Length;
-            survey.MoveTimes(moves);
-            job.Verbose(Invariant($"{origin}: {stampCount:N0} time stamps make {survey.TimesMjd.Length:N0} integrations."));
-            source = new RetimedSource(source, row => moves.GetValueOrDefault(row.TimeMjd, row.TimeMjd));
-            for (int index = 0; index < held?.Length; index++)
-            {
-                held[index] = source.ReadBlock(index);
-            }
-
-            (source, wasSnapped) = (held is null ? source : new MemorySource(source.Observation, held), true);
-        }
-
-        return new VisibilitySet(source, survey, processes, job.MemoryLimitBytes) { HasSnappedTimes = wasSnapped };
+    private VisibilitySet Derive(IVisibilitySource view, Job job, bool hasSnappedTimes)
+    {
+        (IVisibilitySource source, VisibilitySurvey survey) = SourcePass.Run([view], null, Processes, WithLimit(job))[0];
+        return Checked(source, survey, Processes, WithLimit(job), hasSnappedTimes);
     }
 
     private static void RefuseIfEmpty(VisibilitySurvey survey, string origin)

@@ -10,9 +10,12 @@ internal sealed class FitsHeader(string origin = "")
 {
     public const int RecordBytes = 2880;
 
+    // Years of AIPS history come to some tens of thousands.
+    private const int MostCards = 1_000_000;
+
     private readonly OrderedDictionary<string, FitsCard> cards = [];
 
-    /// <summary>The HISTORY lines that were read. They are not written.</summary>
+    /// <summary>The HISTORY lines. Only those of random groups are written.</summary>
     public List<string> History { get; } = [];
 
     public IEnumerable<FitsCard> Cards => cards.Values;
@@ -77,12 +80,18 @@ internal sealed class FitsHeader(string origin = "")
         var record = new byte[RecordBytes];
         var continued = new StringBuilder();
         FitsCard? open = null;
+        int recordCount = 0;
         while (true)
         {
             job.Cancellation.ThrowIfCancellationRequested();
             if (offset + RecordBytes > input.Length)
             {
                 throw new MultiBeamCleanException("TruncatedFile", $"{input.Path}: the file is truncated: it ends inside a header. Copy or download it again.");
+            }
+
+            if (++recordCount * (RecordBytes / FitsCard.Length) > MostCards)
+            {
+                throw header.Corrupt(FormattableString.Invariant($"a header has no END among its first {MostCards:N0} cards"));
             }
 
             input.Read(offset, record);
@@ -123,7 +132,7 @@ internal sealed class FitsHeader(string origin = "")
         }
     }
 
-    public byte[] ToBytes()
+    public byte[] ToBytes(IEnumerable<string>? history = null)
     {
         List<string> lines = [.. Cards.SelectMany(card => card.Format())];
         if (lines.Count > cards.Count && !cards.ContainsKey("LONGSTRN"))
@@ -131,6 +140,7 @@ internal sealed class FitsHeader(string origin = "")
             lines.AddRange(new FitsCard("LONGSTRN", "OGIP 1.0", "Long strings run on in CONTINUE cards").Format());
         }
 
+        lines.AddRange((history ?? []).Select(line => $"HISTORY {line}".PadRight(FitsCard.Length)));
         string text = string.Concat(lines) + "END";
         return Encoding.ASCII.GetBytes(text.PadRight((int)Padded(text.Length)));
     }

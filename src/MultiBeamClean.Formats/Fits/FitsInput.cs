@@ -10,6 +10,9 @@ namespace MultiBeamClean.Formats.Fits;
 /// </summary>
 internal sealed class FitsInput : IDisposable
 {
+    // Noise hardly packs at all, and a mask or model of 8192 pixels a side stays under this size.
+    private const long MostBytesAtAnyRatio = 512L << 20, MostRatio = 100;
+
     private readonly DateTime writtenUtc;
     private readonly SafeFileHandle? unpacked;
 
@@ -75,7 +78,7 @@ internal sealed class FitsInput : IDisposable
 
     public void Dispose() => unpacked?.Dispose();
 
-    private static SafeFileHandle Unpack(FileStream packed, Job job)
+    private SafeFileHandle Unpack(FileStream packed, Job job)
     {
         string name = System.IO.Path.Combine(System.IO.Path.GetTempPath(), $"multibeamclean-{Guid.NewGuid():N}.fits");
         SafeFileHandle handle = File.OpenHandle(name, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.Delete, OperatingSystem.IsWindows() ? FileOptions.DeleteOnClose : FileOptions.None);
@@ -94,7 +97,16 @@ internal sealed class FitsInput : IDisposable
             {
                 job.Cancellation.ThrowIfCancellationRequested();
                 job.Progress("Unpacking", (double)packed.Position / packed.Length);
-                RandomAccess.Write(handle, buffer.AsSpan(0, count), offset);
+                if (offset > MostBytesAtAnyRatio && offset > MostRatio * packed.Length)
+                {
+                    throw new MultiBeamCleanException("TooLarge", FormattableString.Invariant(
+                        $"{Path}: it unpacks to over {MostBytesAtAnyRatio >> 20} MB and over {MostRatio} times its size, ")
+                        + "so it is mostly padding. If it is what you meant, unpack it with gunzip first.");
+                }
+
+                // Zeros need no room on the disk.
+                RandomAccess.SetLength(handle, offset + count);
+                RandomAccess.Write(handle, buffer.AsSpan(0, buffer.AsSpan(0, count).LastIndexOfAnyExcept((byte)0) + 1), offset);
                 if (offset == 0 && !buffer.AsSpan().StartsWith("SIMPLE"u8))
                 {
                     // The start is enough to say what else it is.

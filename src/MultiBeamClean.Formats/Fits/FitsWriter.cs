@@ -53,7 +53,7 @@ internal sealed class FitsWriter(Stream stream)
     {
         FitsHeader whole = Structure("IMAGE", -32, [0, .. axes], isGroups: true).Set("GROUPS", true).Set("PCOUNT", parameterCount).Set("GCOUNT", 0).Set("EXTEND", true).Append(header);
         long start = stream.Position, valueCount = 0;
-        WriteHeader(whole);
+        WriteHeader(whole, header.History);
         foreach (ReadOnlyMemory<float> run in runs)
         {
             WriteValues(run.Span);
@@ -63,7 +63,8 @@ internal sealed class FitsWriter(Stream stream)
         Pad(valueCount * sizeof(float));
         long end = stream.Position;
         stream.Position = start;
-        WriteHeader(whole.Set("GCOUNT", valueCount / (parameterCount + axes.Aggregate((product, length) => product * length))));
+        whole.Set("GCOUNT", valueCount / (parameterCount + axes.Aggregate((product, length) => product * length)));
+        WriteHeader(whole, header.History);
         stream.Position = end;
     }
 
@@ -124,9 +125,9 @@ internal sealed class FitsWriter(Stream stream)
         return hasPrimary ? header.Set("PCOUNT", 0).Set("GCOUNT", 1) : isGroups ? header : header.Set("EXTEND", true);
     }
 
-    private void WriteHeader(FitsHeader header)
+    private void WriteHeader(FitsHeader header, IEnumerable<string>? history = null)
     {
-        stream.Write(header.ToBytes());
+        stream.Write(header.ToBytes(history));
         hasPrimary = true;
     }
 

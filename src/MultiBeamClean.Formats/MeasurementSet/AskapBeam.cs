@@ -5,10 +5,13 @@ using MultiBeamClean.Sky;
 namespace MultiBeamClean.Formats.MeasurementSet;
 
 /// <summary>One beam of ASKAP's phased-array feed, as the FEED table describes it.</summary>
-/// <param name="ReceptorRadians">The position angle of the X receptor.</param>
+/// <param name="ReceptorRadians">The angle of the first receptor, as the telescope wrote it.</param>
 internal sealed record AskapBeam(int Number, double EastRadians, double NorthRadians, double ReceptorRadians)
 {
     public bool IsOffset => EastRadians != 0 || NorthRadians != 0;
+
+    /// <summary>The position angle of X on the sky. The feeds sit at 45 degrees to the axis that FEED describes.</summary>
+    public double FeedRadians => (Math.PI / 4) - ReceptorRadians;
 
     public static bool IsAskap(string telescope) => telescope.Equals("ASKAP", StringComparison.OrdinalIgnoreCase);
 
@@ -42,7 +45,7 @@ internal sealed record AskapBeam(int Number, double EastRadians, double NorthRad
         int found = Enumerable.Range(0, (int)feeds.RowCount).Where(row => ids.Scalar<int>(files, row) == number)
             .OrderBy(SecondsOutside).FirstOrDefault(-1);
         return found >= 0 && feeds.Column("BEAM_OFFSET").Cell<double>(files, found) is [var west, var north, ..]
-            && feeds.Column("RECEPTOR_ANGLE").Cell<double>(files, found) is [var angle, ..]
+            && (feeds.OptionalColumn(AskapConvention.SavedAngles) ?? feeds.Column("RECEPTOR_ANGLE")).Cell<double>(files, found) is [var angle, ..]
             && double.IsFinite(west + north + angle)
             ? new AskapBeam(number, -west, north, angle)
             : null;

@@ -22,6 +22,9 @@ internal sealed class BlockPlan(int fieldNumber, int description)
 
     public List<RowRange> Ranges { get; } = new(1);
 
+    /// <summary>The values of STATE_ID among its rows.</summary>
+    public HashSet<int> States { get; } = [];
+
     /// <summary>Plans the blocks of every field in one pass, in the order of their first rows.</summary>
     /// <param name="rowsPerBlock">Takes the numbers of a field and a data description.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -30,7 +33,7 @@ internal sealed class BlockPlan(int fieldNumber, int description)
         List<BlockPlan> plans = [];
         Dictionary<long, (BlockPlan Plan, int MostRows)> filling = [];
         using var files = new OpenFiles();
-        using Rented<int> fieldBuffer = new(MostRangeRows), descriptionBuffer = new(MostRangeRows);
+        using Rented<int> fieldBuffer = new(MostRangeRows), descriptionBuffer = new(MostRangeRows), stateBuffer = new(MostRangeRows);
         for (long first = 0; first < rowCount; first += MostRangeRows)
         {
             job.Cancellation.ThrowIfCancellationRequested();
@@ -39,6 +42,9 @@ internal sealed class BlockPlan(int fieldNumber, int description)
             Span<int> fields = fieldBuffer.Span[..count], descriptions = descriptionBuffer.Span[..count];
             columns.Field.Read(files, first, CellShape.Scalar, fields);
             columns.Description.Read(files, first, CellShape.Scalar, descriptions);
+            Span<int> states = stateBuffer.Span[..count];
+            states.Fill(-1);
+            columns.State?.Read(files, first, CellShape.Scalar, states);
             for (int row = 0; row < count;)
             {
                 (int field, int description) = (fields[row], descriptions[row]);
@@ -50,12 +56,13 @@ internal sealed class BlockPlan(int fieldNumber, int description)
                 }
 
                 int end = row + 1, limit = Math.Min(count, row + open.MostRows - open.Plan.RowCount);
-                while (end < limit && fields[end] == field && descriptions[end] == description)
+                while (end < limit && fields[end] == field && descriptions[end] == description && states[end] == states[row])
                 {
                     end++;
                 }
 
                 open.Plan.Add(first + row, end - row);
+                open.Plan.States.Add(states[row]);
                 row = end;
             }
         }

@@ -17,7 +17,8 @@ internal static class FieldDirection
     private static readonly string[] PointingColumns = ["REFERENCE_DIR", "DELAY_DIR"];
 
     /// <param name="uvwFrame">The frame that the UVW column claims. Most writers leave it at ITRF while they store J2000.</param>
-    public static (SkyDirection Centre, string Frame) Read(Table fields, int field, string? uvwFrame, string origin, Job job)
+    public static (SkyDirection Centre, SkyDirection Pointing, string Frame) Read(
+        Table fields, int field, double startMjd, string? uvwFrame, string origin, Job job)
     {
         using var files = new OpenFiles();
         Column column = fields.Column("PHASE_DIR");
@@ -28,14 +29,23 @@ internal static class FieldDirection
             throw new MultiBeamCleanException("InvalidMeasurementSet", $"{origin}: the field has no valid PHASE_DIR. Check the step that wrote it.");
         }
 
-        if (terms.Skip(2).Any(rate => rate != 0) || FollowsEphemeris(fields, field, files))
+        if (terms.Skip(2).Any(rate => rate != 0))
         {
             job.Warn($"{origin}: the phase centre moves. Images follow it, so offsets from their centre hold, but their RA and Dec do not.");
         }
 
         (double longitude, double latitude) = (terms[0] * degreesPerUnit, Math.Clamp(terms[1] * degreesPerUnit, -90, 90));
+        if (Ephemeris.At(fields, field, startMjd, (longitude, latitude) == (0, 0), origin) is var (body, bodyFrame))
+        {
+            (double east, double north) = (longitude * Angle.RadiansPerDegree, latitude * Angle.RadiansPerDegree);
+            SkyDirection start = body.Offset(Math.Sin(east), Math.Cos(east) * Math.Sin(north));
+            job.Warn($"{origin}: the field follows an ephemeris. Images follow it too, and have the RA and Dec "
+                + $"of the first integration, {start}.");
+            return (start, start, bodyFrame);
+        }
+
         var centre = new SkyDirection(((longitude % 360) + 360) % 360, latitude);
-        return FrameName(fields, column, field, files).ToUpperInvariant() switch
+        (centre, string name) = FrameName(fields, column, field, files).ToUpperInvariant() switch
         {
             "J2000" => (centre, "FK5"),
             "ICRS" => (centre, "ICRS"),
@@ -44,10 +54,11 @@ internal static class FieldDirection
             var frame => throw new MultiBeamCleanException(
                 "UnsupportedFrame", $"{origin}: the phase centre is in the frame {frame}, not J2000, ICRS or B1950. Move it to a J2000 position with CASA's phaseshift or WSClean's chgcentre."),
         };
+        return (centre, Pointing(fields, field, centre), name);
     }
 
     /// <summary>Where the dishes pointed: tools that move the phase centre leave the other directions alone.</summary>
-    public static SkyDirection Pointing(Table fields, int field, SkyDirection centre)
+    private static SkyDirection Pointing(Table fields, int field, SkyDirection centre)
     {
         using var files = new OpenFiles();
         string frame = FrameName(fields, fields.Column("PHASE_DIR"), field, files).ToUpperInvariant();
@@ -72,10 +83,6 @@ internal static class FieldDirection
 
     private static double DegreesPerUnit(Column column) =>
         column.Keywords.Texts("QuantumUnits") is ["deg", ..] ? 1 : 1 / Angle.RadiansPerDegree;
-
-    private static bool FollowsEphemeris(Table fields, int field, OpenFiles files) =>
-        fields.OptionalColumn("EPHEMERIS_ID")?.Scalar<int>(files, field) is >= 0 and int number
-        && Directory.EnumerateDirectories(fields.Folder, FormattableString.Invariant($"EPHEM{number}_*")).Any();
 
     private static string FrameName(Table fields, Column directions, int field, OpenFiles files)
     {

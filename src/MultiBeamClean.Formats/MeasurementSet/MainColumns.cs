@@ -19,6 +19,8 @@ internal sealed class MainColumns(Table table)
 
     public Column? Scan { get; } = table.OptionalColumn("SCAN_NUMBER");
 
+    public Column? State { get; } = table.OptionalColumn("STATE_ID");
+
     public Column? Interval { get; } = table.OptionalColumn("INTERVAL");
 
     public Column? FlagRow { get; } = table.OptionalColumn("FLAG_ROW");

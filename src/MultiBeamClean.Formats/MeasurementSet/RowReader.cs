@@ -7,7 +7,9 @@ using MultiBeamClean.Visibilities;
 namespace MultiBeamClean.Formats.MeasurementSet;
 
 /// <summary>Reads the coordinates of a block's cross-correlations, and notes which of them have samples worth reading.</summary>
-internal sealed class RowReader(MainColumns columns, int antennaCount, string origin)
+/// <param name="secondsAheadOfTai">Null if the times are taken as UTC.</param>
+internal sealed class RowReader(
+    MainColumns columns, int antennaCount, HashSet<int> statesLeftOut, double? secondsAheadOfTai, string origin)
 {
     // The years 1585 to 9000: wide enough for any simulation, and within what a DateTime holds.
     private const double EarliestMjd = -100_000, LatestMjd = 2_600_000;
@@ -45,13 +47,16 @@ internal sealed class RowReader(MainColumns columns, int antennaCount, string or
         using Rented<int> fields = Load<int>(files, range.IsMixed ? columns.Field : null, range);
         using Rented<int> descriptions = Load<int>(files, range.IsMixed ? columns.Description : null, range);
         using Rented<int> firsts = Load<int>(files, columns.Antenna1, range), seconds = Load<int>(files, columns.Antenna2, range);
+        bool choosesStates = plan.States.Overlaps(statesLeftOut);
+        using Rented<int> states = Load<int>(files, choosesStates ? columns.State : null, range);
         using Rented<int> scans = Load<int>(files, columns.Scan, range);
         using Rented<double> times = Load<double>(files, columns.Time, range), intervals = Load<double>(files, columns.Interval, range);
         using Rented<double> coordinates = Load<double>(files, columns.Uvw, range, width: 3);
         using Rented<bool> flags = Load<bool>(files, columns.FlagRow, range);
         for (int row = 0; row < range.Count; row++)
         {
-            if (range.IsMixed && (fields.Span[row] != plan.Field || descriptions.Span[row] != plan.Description))
+            if ((range.IsMixed && (fields.Span[row] != plan.Field || descriptions.Span[row] != plan.Description))
+                || (choosesStates && statesLeftOut.Contains(states.Span[row])))
             {
                 continue;
             }
@@ -75,6 +80,11 @@ internal sealed class RowReader(MainColumns columns, int antennaCount, string or
             if (isFinite && isValid)
             {
                 var read = new VisibilityRow(uvw[0], uvw[1], uvw[2], timeMjd, first, second, scans.Span[row], float.IsFinite(interval) && interval > 0 ? interval : 0);
+                if (secondsAheadOfTai is { } lead && TimeScales.ToUtcMjd(timeMjd, lead) is var utcMjd)
+                {
+                    read = read with { TimeMjd = utcMjd, StampOffsetDays = timeMjd - utcMjd };
+                }
+
                 rows.Add(read, flags.Span[row] ? null : range.First + row);
             }
             else if (antennaCount > 0 && (flags.Span[row] || !isFinite))

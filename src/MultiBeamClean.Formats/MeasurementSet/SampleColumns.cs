@@ -8,6 +8,9 @@ namespace MultiBeamClean.Formats.MeasurementSet;
 /// <param name="WeightSpectrum">Null if it is absent or empty.</param>
 internal sealed record SampleColumns(Column Data, Column? Flag, Column Weight, Column? WeightSpectrum)
 {
+    /// <summary>Whether the two columns of weights are SIGMA and SIGMA_SPECTRUM.</summary>
+    public bool HoldsSigmas { get; private init; }
+
     private enum Content
     {
         Nothing,
@@ -22,7 +25,7 @@ internal sealed record SampleColumns(Column Data, Column? Flag, Column Weight, C
     {
         using var files = new OpenFiles();
         Column data = table.Column(DataName(table, wanted));
-        if (wanted is null && data.Name != "DATA" && table.Has("DATA") && !Rows(plans).Any(rows => Inspect<ComplexFloat>(data, files, rows.First, rows.End, job) == Content.Values))
+        if (wanted is null && data.Name != "DATA" && table.Has("DATA") && !IsFilled(data))
         {
             job.Warn($"{table.Folder}: {data.Name} is declared but empty, so DATA is read instead.");
             data = table.Column("DATA");
@@ -37,8 +40,43 @@ internal sealed record SampleColumns(Column Data, Column? Flag, Column Weight, C
         }
 
         spectrum = weights == Content.Values ? spectrum : null;
-        job.Verbose($"{table.Folder}: reading column {data.Name}, with weights from {spectrum?.Name ?? "WEIGHT"}.");
-        return new SampleColumns(data, table.OptionalColumn("FLAG"), table.Column("WEIGHT"), spectrum);
+        var chosen = new SampleColumns(data, table.OptionalColumn("FLAG"), table.Column("WEIGHT"), spectrum);
+
+        // Calibration rescales WEIGHT to suit CORRECTED_DATA, and leaves SIGMA to describe DATA.
+        bool weighsOthers = data.Name == "DATA" && table.Has("CORRECTED_DATA") && IsCalibrated();
+        bool isUnfilled = spectrum is null && Inspect<float>(chosen.Weight, files, 0, table.RowCount, job) != Content.Values;
+        if ((weighsOthers || isUnfilled) && table.OptionalColumn("SIGMA") is { } sigma && HoldsNoise(sigma))
+        {
+            Column? sigmas = table.OptionalColumn("SIGMA_SPECTRUM") is { } byChannel && HoldsNoise(byChannel) ? byChannel : null;
+            chosen = chosen with { Weight = sigma, WeightSpectrum = sigmas, HoldsSigmas = true };
+            if (isUnfilled)
+            {
+                job.Warn($"{table.Folder}: WEIGHT was never filled, so the weights are taken from SIGMA.");
+            }
+        }
+
+        job.Verbose($"{table.Folder}: reading column {data.Name}, with weights from {(chosen.WeightSpectrum ?? chosen.Weight).Name}.");
+        return chosen;
+
+        bool IsFilled(Column column) =>
+            Rows(plans).Any(rows => Inspect<ComplexFloat>(column, files, rows.First, rows.End, job) == Content.Values);
+
+        bool IsCalibrated()
+        {
+            try
+            {
+                return IsFilled(table.Column("CORRECTED_DATA"));
+            }
+            catch (MultiBeamCleanException exception) when (exception.ErrorId == "UnsupportedStorage")
+            {
+                // Nobody compresses an empty column.
+                return true;
+            }
+        }
+
+        // Writers that keep no SIGMA fill it with ones.
+        bool HoldsNoise(Column column) => plans.SelectMany(plan => (long[])[plan.Ranges[0].First, plan.Ranges[^1].End - 1])
+            .Any(row => column.Cell<float>(files, row).Any(value => value > 0 && value != 1));
     }
 
     private static string DataName(Table table, string? wanted)

@@ -6,34 +6,45 @@ using MultiBeamClean.Visibilities;
 
 namespace MultiBeamClean.Formats.MeasurementSet;
 
-/// <summary>Reads the samples of one data description, and forms the wanted polarisation from them.</summary>
+/// <summary>Reads the samples of one data description, and forms the wanted polarisations from them.</summary>
 /// <param name="cell">Products by channels.</param>
-internal sealed class SampleReader(SampleColumns columns, CellShape cell, StokesConverter converter)
+/// <param name="feedRadians">The position angle of linear feeds whose four products are to be turned to the sky.</param>
+internal sealed class SampleReader(SampleColumns columns, CellShape cell, Correlation[] products, double? feedRadians)
 {
     // Few enough rows to stay in the processor's cache, but not so few that narrow tiles are read in scraps.
     private readonly int rowsAtOnce = Math.Max(64, (1 << 15) / cell.Count);
 
-    public VisibilityBlock Read(OpenFiles files, BlockRows rows, int layoutIndex)
+    public VisibilityBlock[] Read(OpenFiles files, BlockRows rows, int layoutIndex, IReadOnlyList<Recipe> recipes)
     {
-        int channelCount = cell.Height;
-        ComplexFloat[] values = GC.AllocateUninitializedArray<ComplexFloat>(rows.Count * channelCount);
-        float[] weights = GC.AllocateUninitializedArray<float>(values.Length);
-        int nonFiniteCount = rows.NonFiniteCount * channelCount, filled = 0;
-        foreach ((long tableRow, int blockRow, int count) in rows.Runs.Append((0, rows.Count, 0)))
+        int channelCount = cell.Height, length = rows.Count * channelCount;
+        VisibilityRow[] read = rows.ToArray();
+        StokesConverter?[] converters = [.. recipes.Select(recipe => recipe(products))];
+        VisibilityBlock[] blocks = [.. recipes.Select(_ => new VisibilityBlock(layoutIndex, read, new ComplexFloat[length], new float[length]))];
+        var nonFiniteCounts = new int[blocks.Length];
+        using var values = new Rented<ComplexFloat>(Math.Min(rowsAtOnce, rows.Count) * cell.Count);
+        using var weights = new Rented<float>(values.Span.Length);
+
+        // The rows between runs stay flagged.
+        foreach ((long tableRow, int blockRow, int count) in rows.Runs)
         {
-            // The rows between runs are flagged.
-            values.AsSpan(filled..(blockRow * channelCount)).Clear();
-            weights.AsSpan(filled..(blockRow * channelCount)).Clear();
-            filled = blockRow * channelCount;
             for (int done = 0; done < count; done += rowsAtOnce)
             {
-                int rowCount = Math.Min(rowsAtOnce, count - done), sampleCount = rowCount * channelCount;
-                nonFiniteCount += ReadRun(files, tableRow + done, rowCount, values.AsSpan(filled, sampleCount), weights.AsSpan(filled, sampleCount));
-                filled += sampleCount;
+                int rowCount = Math.Min(rowsAtOnce, count - done);
+                Range run = ..(rowCount * cell.Count), to = ((blockRow + done) * channelCount)..((blockRow + done + rowCount) * channelCount);
+                ReadRun(files, tableRow + done, rowCount, values.Span[run], weights.Span[run]);
+                for (int at = 0; at < blocks.Length; at++)
+                {
+                    nonFiniteCounts[at] += converters[at]?.Convert(
+                        values.Span, weights.Span, cell.Width, 1, blocks[at].Values.AsSpan(to), blocks[at].Weights.AsSpan(to)) ?? 0;
+                }
             }
         }
 
-        return new VisibilityBlock(layoutIndex, rows.ToArray(), values, weights) { NonFiniteCount = nonFiniteCount, AutocorrelationCount = rows.AutocorrelationCount };
+        return [.. blocks.Select((block, at) => block with
+        {
+            NonFiniteCount = nonFiniteCounts[at] + (rows.NonFiniteCount * channelCount),
+            AutocorrelationCount = rows.AutocorrelationCount,
+        })];
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -48,12 +59,15 @@ internal sealed class SampleReader(SampleColumns columns, CellShape cell, Stokes
         }
     }
 
-    private int ReadRun(OpenFiles files, long row, int rowCount, Span<ComplexFloat> results, Span<float> resultWeights)
+    private void ReadRun(OpenFiles files, long row, int rowCount, Span<ComplexFloat> values, Span<float> weights)
     {
-        using var values = new Rented<ComplexFloat>(rowCount * cell.Count);
-        using var weights = new Rented<float>(rowCount * cell.Count);
-        columns.Data.Read(files, row, cell, values.Span);
-        ReadWeights(files, row, rowCount, weights.Span);
+        columns.Data.Read(files, row, cell, values);
+        ReadWeights(files, row, rowCount, weights);
+        for (int at = 0; columns.HoldsSigmas && at < weights.Length; at++)
+        {
+            weights[at] = weights[at] <= 0 ? 0 : 1 / (weights[at] * weights[at]);
+        }
+
         if (columns.Flag is { } column)
         {
             using var flags = new Rented<bool>(rowCount * cell.Count);
@@ -61,12 +75,15 @@ internal sealed class SampleReader(SampleColumns columns, CellShape cell, Stokes
             {
                 // A cell that was never written flags nothing.
                 int count = column.ReadWhileWritten(files, row + done, cell, flags.Span[(done * cell.Count)..]);
-                ApplyFlags(flags.Span.Slice(done * cell.Count, count * cell.Count), weights.Span[(done * cell.Count)..]);
+                ApplyFlags(flags.Span.Slice(done * cell.Count, count * cell.Count), weights[(done * cell.Count)..]);
                 done += count + 1;
             }
         }
 
-        return converter.Convert(values.Span, weights.Span, cell.Width, 1, results, resultWeights);
+        if (feedRadians is { } radians)
+        {
+            AskapConvention.TurnToSky(values, weights, radians);
+        }
     }
 
     /// <summary>Takes WEIGHT_SPECTRUM in the rows that have it, and gives each channel the row's WEIGHT in the rest.</summary>

@@ -31,7 +31,10 @@ internal sealed class StokesConverter
 
     private readonly Combination combination;
 
-    private StokesConverter(int first, int second, Combination combination) => (First, Second, this.combination) = (first, second, combination);
+    private readonly float scale;
+
+    private StokesConverter(int first, int second, Combination combination, float scale = 1) =>
+        (First, Second, this.combination, this.scale) = (first, second, combination, scale);
 
     private enum Combination
     {
@@ -46,6 +49,10 @@ internal sealed class StokesConverter
 
     /// <summary>The index of the second product, or <see cref="First"/> again if one is enough.</summary>
     public int Second { get; }
+
+    /// <summary>Takes one product as it is. Null if there is no such product.</summary>
+    public static StokesConverter? Copying(IReadOnlyList<Correlation> products, Correlation wanted) =>
+        products.ToList().IndexOf(wanted) is >= 0 and int index ? new StokesConverter(index, index, Combination.Copy) : null;
 
     public static StokesConverter Create(IReadOnlyList<Correlation> products, Stokes wanted, string origin, Job job) =>
         TryCreate(products, wanted, origin, job) ?? throw CannotForm(products, wanted, origin);
@@ -81,6 +88,34 @@ internal sealed class StokesConverter
         return new MultiBeamCleanException("StokesUnavailable", $"{origin}: {name} cannot be formed from {held}. {remedy}");
     }
 
+    /// <summary>For feeds calibrated so that I = XX + YY: values are doubled, and so is their noise.</summary>
+    public StokesConverter Doubled() => new(First, Second, combination, 2);
+
+    /// <summary>
+    /// The inverse of <see cref="Combine"/>: changes the two products as little as will make them give this sample.
+    /// What the other combination of them holds, such as V beside I, stays as it is.
+    /// </summary>
+    public void Impose(
+        ComplexFloat value, float weight, ref ComplexFloat first, ref float firstWeight, ref ComplexFloat second, ref float secondWeight)
+    {
+        Combine(first, firstWeight, second, secondWeight, out ComplexFloat given, out float givenWeight);
+        if (combination == Combination.Copy)
+        {
+            (first, firstWeight) = (value, weight);
+            return;
+        }
+
+        (first, second) = givenWeight > 0 ? (first, second) : default;
+        (firstWeight, secondWeight) = givenWeight > 0
+            ? ((float)((double)firstWeight * weight / givenWeight), (float)((double)secondWeight * weight / givenWeight))
+            : (weight / 2, weight / 2);
+        (float real, float imaginary) = (value.Real - given.Real, value.Imaginary - given.Imaginary);
+        (real, imaginary) = combination == Combination.HalfDifferenceOverI ? (-imaginary, real) : (real, imaginary);
+        float sign = combination == Combination.HalfSum ? 1 : -1;
+        first = new ComplexFloat(first.Real + real, first.Imaginary + imaginary);
+        second = new ComplexFloat(second.Real + (sign * real), second.Imaginary + (sign * imaginary));
+    }
+
     /// <summary>
     /// Converts a run of samples, of one row or of many. Product p of sample s is at s × <paramref name="sampleStride"/> +
     /// p × <paramref name="productStride"/> in both inputs. A weight of zero or less is a flag.
@@ -110,9 +145,9 @@ internal sealed class StokesConverter
             return float.IsNegativeInfinity(firstWeight) || float.IsNegativeInfinity(secondWeight) ? 1 : 0;
         }
 
-        float sign = combination <= Combination.HalfSum ? 0.5f : -0.5f;
-        float real = (0.5f * first.Real) + (sign * second.Real);
-        float imaginary = (0.5f * first.Imaginary) + (sign * second.Imaginary);
+        float half = 0.5f * scale, sign = combination <= Combination.HalfSum ? half : -half;
+        float real = (half * first.Real) + (sign * second.Real);
+        float imaginary = (half * first.Imaginary) + (sign * second.Imaginary);
 
         // 4 / (1/w1 + 1/w2), in double so that the product cannot overflow. An infinite weight gives NaN.
         float combined = combination == Combination.Copy ? firstWeight : (float)(4.0 * firstWeight * secondWeight / ((double)firstWeight + secondWeight));
@@ -123,7 +158,7 @@ internal sealed class StokesConverter
         }
 
         value = combination == Combination.HalfDifferenceOverI ? new ComplexFloat(imaginary, -real) : new ComplexFloat(real, imaginary);
-        weight = combined;
+        weight = scale == 1 ? combined : combined / (scale * scale);
         return 0;
     }
 }

@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text.RegularExpressions;
 using MultiBeamClean.Jobs;
 using MultiBeamClean.Sky;
@@ -17,16 +16,15 @@ internal static partial class LightCurveTable
     private const double LatestSpreadsheetDay = 50000;
 
     private static readonly string[] TimeNames = ["mjd", "jd", "hjd", "bjd", "datetime", "timestamp", "date", "utc", "time", "t", "epoch"];
-    private static readonly string[] ErrorNames = ["err", "error", "errors", "sigma", "unc", "uncertainty", "rms", "e", "std", "dflux", "eflux", "fluxerr", "fluxerror"];
+    private static readonly string[] ErrorNames = ["err", "error", "errors", "sigma", "unc", "uncertainty", "rms", "e", "std", "dflux", "eflux", "fluxerr", "fluxerror", "σ", "sd", "stdev", "stddev", "stderr"];
     private static readonly string[] MissingMarks = ["", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--"];
-    private static readonly string[] TimeFormats = [.. from date in new[] { "yyyy-M-d", "yyyy/M/d", "d.M.yyyy", "d MMM yyyy", "d MMMM yyyy", "d-MMM-yyyy", "yyyy-MMM-d", "MMM d, yyyy", "MMMM d, yyyy" }
-                                                      from time in new[] { "", "'T'H:mmK", "'T'H:mm:ss.FFFFFFFK", " H:mmK", " H:mm:ss.FFFFFFFK" }
-                                                      select date + time];
+    private static readonly string[] ErrorPrefixes = ["d", "e", "s", "u", "δ", "∆", "σ", "delta", "sig", "sigma", "err"];
+    private static readonly string[] ErrorSuffixes = ["e", "err", "error", "sig", "sd", "unc"];
 
     public static IReadOnlyList<TableCurve> Read(string path, Job job)
     {
         var table = new TextTable(path, job);
-        Column[] columns = ReadHeader(table);
+        Column[] columns = MarkErrors(ReadHeader(table));
         if (table.Rows.FirstOrDefault(row => row.Cells.Skip(columns.Length).Any(cell => cell.Length > 0)) is { } tooLong)
         {
             throw table.Fault($"line {tooLong.Line} has more values than there are columns", "If the commas are decimal marks, separate the columns with semicolons.");
@@ -34,7 +32,8 @@ internal static partial class LightCurveTable
 
         Column time = columns.Where(column => column.TimeRank >= 0).MinBy(column => column.TimeRank)!;
         Column? clock = columns.FirstOrDefault(column => column.TimeRank >= 0 && TimeOfDay().IsMatch(table.Rows[0][column.Index]));
-        var rows = table.Rows.Select(row => (Row: row, Mjd: ReadTime(table, row, time, clock))).OrderBy(entry => entry.Mjd).ToList();
+        var dates = new TableDates(table.Rows.Select(row => row[time.Index]));
+        var rows = table.Rows.Select(row => (Row: row, Mjd: ReadTime(table, row, time, clock, dates))).OrderBy(entry => entry.Mjd).ToList();
         Column[] candidates = [.. columns.Where(column => column.TimeRank < 0 && !column.IsError && column.Words.Length > 0 && table.Rows.Any(row => TextTable.Number(row[column.Index]) is not null))];
         Column[] fluxes = candidates.Any(column => column.IsFlux) ? [.. candidates.Where(column => column.IsFlux)] : candidates;
         if (fluxes.Length == 0 || fluxes.Any(column => column.Words.Any(word => word is "mag" or "magnitude")))
@@ -44,8 +43,9 @@ internal static partial class LightCurveTable
 
         return [.. fluxes.Select(flux =>
         {
-            Column? error = columns.Skip(flux.Index + 1).TakeWhile(column => !fluxes.Contains(column)).FirstOrDefault(column => column.IsError && column.TimeRank < 0)
-                ?? (fluxes.Length == 1 ? columns.FirstOrDefault(column => column.IsError && column.TimeRank < 0) : null);
+            Column? error = columns.FirstOrDefault(column => column.ErrorOf == flux.Index)
+                ?? columns.Skip(flux.Index + 1).TakeWhile(column => !fluxes.Contains(column)).FirstOrDefault(column => column.IsUnclaimedError)
+                ?? (fluxes.Length == 1 ? columns.FirstOrDefault(column => column.IsUnclaimedError) : null);
             TableCurve curve = ReadCurve(table, rows, flux, error, fluxes.Length == 1 ? Path.GetFileNameWithoutExtension(path) : flux.Title);
             if (curve.Mjds.Length < rows.Count)
             {
@@ -54,6 +54,18 @@ internal static partial class LightCurveTable
 
             return curve;
         })];
+    }
+
+    /// <summary>A column named after another, as dS or Serr is after S, holds that one's errors.</summary>
+    private static Column[] MarkErrors(Column[] columns)
+    {
+        ILookup<string, Column> byStem = columns.Where(column => column.Stem.Length > 0).ToLookup(column => column.Stem);
+        Column? Owner(string stem) => ErrorPrefixes.Where(prefix => stem.StartsWith(prefix, StringComparison.Ordinal)).Select(prefix => stem[prefix.Length..])
+            .Concat(ErrorSuffixes.Where(suffix => stem.EndsWith(suffix, StringComparison.Ordinal)).Select(suffix => stem[..^suffix.Length]))
+            .SelectMany(rest => byStem[rest]).FirstOrDefault();
+
+        // "date" is not the error of a column "dat", nor a jet's "SE" that of its "S".
+        return [.. columns.Select(column => column.Title is "SE" or "NE" || column.TimeRank >= 0 ? column : column with { ErrorOf = Owner(column.Stem)?.Index })];
     }
 
     private static Column[] ReadHeader(TextTable table)
@@ -82,7 +94,7 @@ internal static partial class LightCurveTable
             : throw table.Fault($"there are {width} columns and no header that names the times", "Add one, such as MJD, Flux, Error.");
     }
 
-    private static double ReadTime(TextTable table, TableRow row, Column column, Column? clock)
+    private static double ReadTime(TextTable table, TableRow row, Column column, Column? clock, TableDates dates)
     {
         string cell = row[column.Index];
         if (TextTable.Number(cell) is { } number)
@@ -96,9 +108,8 @@ internal static partial class LightCurveTable
         }
 
         cell = clock is null || clock == column ? cell : $"{cell} {row[clock.Index]}";
-        return DateTimeOffset.TryParseExact(ExcessDigits().Replace(cell.ToUpperInvariant().Replace("UTC", "Z", StringComparison.Ordinal), ""), TimeFormats, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal | DateTimeStyles.AllowWhiteSpaces, out DateTimeOffset time)
-            ? Mjd.FromUtc(time.UtcDateTime)
-            : throw table.Fault($"'{cell}' on line {row.Line} is not a time that can be read in only one way", "Use MJD, JD, or year-month-day as in 2024-03-01T12:00:00.");
+        return dates.ToMjd(cell)
+            ?? throw table.Fault($"'{cell}' on line {row.Line} is not a time that can be read in only one way", "Use MJD, JD, or year-month-day as in 2024-03-01T12:00:00.");
     }
 
     private static TableCurve ReadCurve(TextTable table, List<(TableRow Row, double Mjd)> rows, Column flux, Column? error, string name)
@@ -128,8 +139,8 @@ internal static partial class LightCurveTable
     [GeneratedRegex(@"^\d\d?:\d\d")]
     private static partial Regex TimeOfDay();
 
-    [GeneratedRegex(@"(?<=\.\d{7})\d+")]
-    private static partial Regex ExcessDigits();
+    [GeneratedRegex(@"[(\[].*|[_ ](m|u|µ|μ|n|k)?jy$|[^\p{L}\d∆]")]
+    private static partial Regex UnitsAndSigns();
 
     [GeneratedRegex(@"\p{Lu}?[\p{Ll}]+|\p{Lu}+(?!\p{Ll})|\p{L}+|\d+")]
     private static partial Regex Word();
@@ -144,7 +155,16 @@ internal static partial class LightCurveTable
 
         public int TimeRank => IsFlux ? -1 : Array.FindIndex(TimeNames, name => name == "t" ? Words is ["t", ..] : Words.Contains(name));
 
-        public bool IsError => Words.Intersect(ErrorNames).Any();
+        /// <summary>The title in small letters, without its unit.</summary>
+        public string Stem { get; } = UnitsAndSigns().Replace(Title.ToLowerInvariant(), "");
+
+        /// <summary>The index of the column that it is named after.</summary>
+        public int? ErrorOf { get; init; }
+
+        public bool IsError => ErrorOf is not null || Words.Any(ErrorNames.Contains)
+            || Title.StartsWith('±') || Title.StartsWith("+/-", StringComparison.Ordinal);
+
+        public bool IsUnclaimedError => IsError && ErrorOf is null && TimeRank < 0;
 
         public bool IsFlux => Words.Any(word => word.StartsWith("flux", StringComparison.Ordinal)) || Janskys is not null;
 

@@ -16,6 +16,9 @@ internal sealed partial class TextTable
 {
     private const int LinesToJudgeBy = 200;
 
+    // Eleven days at one point a second.
+    private const int MostLines = 1_000_000, LinesPerReport = 4096;
+
     // The comma is last because it may also be the decimal mark.
     private static readonly string[] Delimiters = [";", "\t", "|", " ", ","];
 
@@ -24,13 +27,27 @@ internal sealed partial class TextTable
     public TextTable(string path, Job job)
     {
         this.path = path;
-        string[] lines = [.. TextFile.Read(path).Split('\n').Select(line => DirectionMarks().Replace(line, "").Replace('\u066B', ','))];
+        string text = TextFile.Read(path, job);
+        if (text.AsSpan().Count('\n') is > MostLines and int lineCount)
+        {
+            throw Fault(
+                FormattableString.Invariant($"it has {lineCount:N0} lines, and the limit is {MostLines:N0}"),
+                "Average the curve, or keep only the times that were observed.");
+        }
+
+        string[] lines = [.. text.Split('\n').Select(line => DirectionMarks().Replace(line, "").Replace('\u066B', ','))];
         string delimiter = Delimiters.MaxBy(candidate => lines.Where(line => !Comment().IsMatch(line)).Take(LinesToJudgeBy).Count(line => IsSplitWell(line, candidate)))!;
         var rows = new List<TableRow>();
         var above = new List<(TableRow Row, bool IsComment)>();
+        HashSet<string> repeatable = [];
         foreach ((int index, string line) in lines.Index())
         {
             job.Cancellation.ThrowIfCancellationRequested();
+            if (index % LinesPerReport == 0)
+            {
+                job.Progress("Reading the table", (double)index / lines.Length);
+            }
+
             bool isComment = Comment().IsMatch(line);
             var row = new TableRow(index + 1, Split(Comment().Replace(line, ""), delimiter));
             if (row.Cells.All(cell => cell.Trim('-', '=', ':').Length == 0))
@@ -41,8 +58,9 @@ internal sealed partial class TextTable
             if (rows.Count == 0 && (isComment || !row.Cells.Take(2).Any(IsValue) && !IsData(row.Cells)))
             {
                 above.Add((row, isComment));
+                repeatable.Add(string.Join('\n', row.Cells));
             }
-            else if (!isComment && !above.Any(earlier => earlier.Row.Cells.SequenceEqual(row.Cells)))
+            else if (!isComment && !repeatable.Contains(string.Join('\n', row.Cells)))
             {
                 rows.Add(row);
             }
@@ -77,6 +95,11 @@ internal sealed partial class TextTable
         if (delimiter == " ")
         {
             line = SpaceBeforeUnit().Replace(DateThenTime().Replace(Spaces().Replace(line.Trim(), " "), "$1T"), "");
+        }
+
+        if (!line.Contains('"', StringComparison.Ordinal))
+        {
+            return line.Split(delimiter, StringSplitOptions.TrimEntries);
         }
 
         using var parser = new CsvParser(new StringReader(line), new CsvConfiguration(CultureInfo.InvariantCulture)
@@ -116,7 +139,7 @@ internal sealed partial class TextTable
     [GeneratedRegex(@"\s#[^""]*$")]
     private static partial Regex TrailingComment();
 
-    [GeneratedRegex(@"(\d{4}-\d\d-\d\d) (?=\d\d?:)")]
+    [GeneratedRegex(@"(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}) (?=\d\d?:)")]
     private static partial Regex DateThenTime();
 
     [GeneratedRegex(@" (?=[(\[])")]

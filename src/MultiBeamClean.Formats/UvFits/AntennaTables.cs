@@ -35,11 +35,6 @@ internal static class AntennaTables
         return stations.ConvertAll(station => Listed(station) ?? new Antenna(station.Number, Invariant($"{station.Number}"), 0, 0, 0));
     }
 
-    /// <summary>How far the file's clock is ahead of UTC.</summary>
-    public static double ClockOffsetSeconds(FitsFile file) =>
-        file.FindAll(Name).FirstOrDefault()?.Header is { } header && (header.Text("TIMSYS") ?? header.Text("TIMESYS"))?.Trim() is "IAT" or "TAI"
-        && header.Number("IATUTC") is > 0 and < 1000 and double seconds ? seconds : 0;
-
     /// <summary>The midnight from which the FG and NX tables count days.</summary>
     public static double? ReferenceDayMjd(FitsFile file) =>
         (FitsConventions.ParseDate(file.Primary.Header.Text("DATE-OBS")) ?? FitsConventions.ParseDate(file.FindAll(Name).FirstOrDefault()?.Header.Text("RDATE"))) is { } mjd ? Math.Floor(mjd) : null;

@@ -6,6 +6,11 @@ namespace MultiBeamClean.Formats.UvFits;
 /// <summary>One row of an FG table. Zero means "any" in every number, and IFs and channels count from 1.</summary>
 internal sealed record Flag(double StartMjd, double EndMjd, int Subarray, int Setup, int Antenna1, int Antenna2, int FirstIf, int LastIf, int FirstChannel, int LastChannel)
 {
+    /// <summary>A bit for each product that it flags.</summary>
+    public ulong Products { get; init; }
+
+    public bool Touches(StokesConverter converter) => (((Products >> converter.First) | (Products >> converter.Second)) & 1) != 0;
+
     public bool Covers(Station first, Station second, int setup) =>
         (Subarray <= 0 || Subarray == first.Subarray) && (Setup <= 0 || Setup == setup)
         && (Joins(first.Number, second.Number) || Joins(second.Number, first.Number));
@@ -26,8 +31,8 @@ internal sealed record Flag(double StartMjd, double EndMjd, int Subarray, int Se
 /// <summary>Reads the newest FG table, which is the one that AIPS applies.</summary>
 internal static class FlagTable
 {
-    /// <summary>The flags that touch this source and the products in use.</summary>
-    public static Flag[] Read(FitsFile file, int? source, StokesConverter converter)
+    /// <summary>The flags that touch this source.</summary>
+    public static Flag[] Read(FitsFile file, int? source)
     {
         if (file.Find("AIPS FG")?.ReadTable() is not { RowCount: > 0 } table)
         {
@@ -40,15 +45,19 @@ internal static class FlagTable
         int[] sources = Optional("SOURCE", 1), subarrays = Optional("SUBARRAY", 1), setups = Optional("FREQ ID", 1);
         int[] antennas = Optional("ANTS", 2), bands = Optional("IFS", 2), channels = Optional("CHANS", 2), products = table.Integers("PFLAGS");
         int productCount = table.Repeat("PFLAGS");
-        bool Touches(int row, int product) => product >= productCount || products[(row * productCount) + product] != 0;
+        ulong Bits(int row) => ~Enumerable.Range(0, Math.Min(64, productCount))
+            .Aggregate(0UL, (spared, product) => products[(row * productCount) + product] == 0 ? spared | (1UL << product) : spared);
         return [.. Enumerable.Range(0, table.RowCount)
-            .Where(row => (sources[row] <= 0 || source is null || sources[row] == source) && (Touches(row, converter.First) || Touches(row, converter.Second)))
+            .Where(row => sources[row] <= 0 || source is null || sources[row] == source)
             .Select(row =>
             {
                 (double start, double end) = (days[2 * row], days[(2 * row) + 1]) is (0, 0) ? (-1e9, 1e9) : (days[2 * row], days[(2 * row) + 1]);
                 return new Flag(
                     dayMjd + start - Rounding(start), dayMjd + end + Rounding(end), subarrays[row], setups[row], antennas[2 * row], antennas[(2 * row) + 1],
-                    bands[2 * row], bands[(2 * row) + 1], channels[2 * row], channels[(2 * row) + 1]);
+                    bands[2 * row], bands[(2 * row) + 1], channels[2 * row], channels[(2 * row) + 1])
+                {
+                    Products = Bits(row),
+                };
             })];
     }
 

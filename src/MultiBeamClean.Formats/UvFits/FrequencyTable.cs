@@ -28,8 +28,9 @@ internal static class FrequencyTable
             ? table.Doubles(column, layout.IfCount)[(row * layout.IfCount)..((row + 1) * layout.IfCount)] : new double[layout.IfCount];
         double[] offsetsHz = Cells("IF FREQ"), stepsHz = Cells("CH WIDTH"), sidebands = Cells("SIDEBAND"), totalsHz = Cells("TOTAL BANDWIDTH");
 
-        // Widths should carry the sign. If the first contradicts a descending axis, they do not, and the sidebands decide.
-        bool areUnsigned = headerStepHz < 0 && stepsHz.All(stepHz => stepHz > 0);
+        // Widths should carry the sign. If none in the table does under a descending axis, the sidebands decide.
+        bool areUnsigned = headerStepHz < 0 && stepsHz.All(stepHz => stepHz > 0) && table!.Doubles("CH WIDTH").All(stepHz => stepHz >= 0);
+        bool marksSidebands = areUnsigned && table!.Has("SIDEBAND") && table.Doubles("SIDEBAND").Any(sideband => sideband < 0);
         if (!areUnsigned && layout.ChannelCount > 1 && stepsHz.Zip(sidebands).Any(band => band is ( > 0, < 0)))
         {
             job.Warn($"{file.Path}: an IF is marked as lower sideband but has a positive channel width. Its frequencies are taken to ascend, as the width says.");
@@ -39,7 +40,7 @@ internal static class FrequencyTable
         var channels = new ChannelLayout(new double[count], new double[count], new int[count]);
         for (int band = 0, at = 0; band < layout.IfCount; band++)
         {
-            double stepHz = stepsHz[band] == 0 ? headerStepHz : areUnsigned && !(sidebands[0] < 0 && sidebands[band] > 0) ? -stepsHz[band] : stepsHz[band];
+            double stepHz = stepsHz[band] == 0 ? headerStepHz : areUnsigned && !(marksSidebands && sidebands[band] > 0) ? -stepsHz[band] : stepsHz[band];
 
             // The table has the width in single precision only.
             stepHz = (float)stepHz == (float)headerStepHz ? headerStepHz : stepHz;
@@ -56,12 +57,6 @@ internal static class FrequencyTable
 
     public static void Write(FitsWriter writer, BandPlan plan)
     {
-        // The header says all there is of one contiguous IF, and the column names that AIPS needs draw warnings from fitsverify.
-        if (plan.Bands is [var only] && (float)only.WidthHz == (float)Math.Abs(only.StepHz))
-        {
-            return;
-        }
-
         int count = plan.Bands.Count;
         writer.WriteTable(
             Name,

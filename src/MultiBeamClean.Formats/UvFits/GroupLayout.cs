@@ -1,6 +1,7 @@
 using MultiBeamClean.Formats.Fits;
 using MultiBeamClean.Formats.Polarisation;
 using MultiBeamClean.Jobs;
+using MultiBeamClean.Visibilities;
 using static System.FormattableString;
 
 namespace MultiBeamClean.Formats.UvFits;

@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Runtime.CompilerServices;
+using System.Text.RegularExpressions;
 using MultiBeamClean.Formats.Fits;
 using MultiBeamClean.Formats.Polarisation;
 using MultiBeamClean.Jobs;
@@ -9,8 +10,8 @@ using static System.FormattableString;
 
 namespace MultiBeamClean.Formats.UvFits;
 
-/// <summary>One source and polarisation of a UVFITS file (AIPS Memo 117), read block by block.</summary>
-internal sealed class UvFitsSource : IVisibilitySource
+/// <summary>One source of a UVFITS file (AIPS Memo 117), read block by block.</summary>
+internal sealed partial class UvFitsSource : IVisibilityFile
 {
     private const double MostBaselineMetres = 1e13, MostMjd = 1e6;
 
@@ -20,13 +21,13 @@ internal sealed class UvFitsSource : IVisibilitySource
     private readonly FitsEncoding encoding;
     private readonly GroupLayout layout;
     private readonly GroupParameters parameters;
-    private readonly StokesConverter converter;
     private readonly List<GroupRun> runs;
     private readonly List<int> setups;
     private readonly Dictionary<Station, int> antennaIndices;
     private readonly Flag[] flags;
     private readonly ScanTable scans;
-    private readonly double clockOffsetDays;
+    private readonly FileClock clock;
+    private readonly double weightScale;
 
     private UvFitsSource(FitsFile file, ImportOptions options, Job job)
     {
@@ -34,7 +35,7 @@ internal sealed class UvFitsSource : IVisibilitySource
         (hdu, encoding) = (file.Primary, file.Primary.Encoding);
         layout = new GroupLayout(hdu);
         parameters = new GroupParameters(hdu, layout.ParameterCount, job);
-        converter = StokesConverter.Create(layout.Products, options.Stokes, file.Path, job);
+        Array.ForEach(options.AllStokes, stokes => StokesConverter.Create(layout.Products, stokes, file.Path, job));
         var index = GroupIndex.Read(hdu, layout, parameters, job);
         UvSource source = SourceTable.Choose(file, layout, parameters.HasSource, [.. index.Runs.Select(run => run.Source).Distinct().Order()], options.Field);
         runs = index.Runs.FindAll(run => run.Source == source.Number);
@@ -42,9 +43,10 @@ internal sealed class UvFitsSource : IVisibilitySource
         List<Antenna> antennas = AntennaTables.Read(file, index.Stations, job);
         Dictionary<Antenna, int> distinct = antennas.Distinct().Index().ToDictionary(antenna => antenna.Item, antenna => antenna.Index);
         antennaIndices = index.Stations.Zip(antennas).ToDictionary(pair => pair.First, pair => distinct[pair.Second]);
-        flags = FlagTable.Read(file, parameters.HasSource ? source.Number : null, converter);
+        flags = FlagTable.Read(file, parameters.HasSource ? source.Number : null);
         scans = new ScanTable(file, parameters.HasSource ? source.Number : null);
-        clockOffsetDays = AntennaTables.ClockOffsetSeconds(file) / Mjd.SecondsPerDay;
+        (clock, weightScale) = (new FileClock(file), WeightScale(hdu.Header));
+        HandsAreSummed = options.HandsAreSummed ?? hdu.Header.Text("POLCONV")?.Trim().ToUpperInvariant() == "SUM";
         Observation = new Observation
         {
             Origins = Array.AsReadOnly([file.Path]),
@@ -53,7 +55,10 @@ internal sealed class UvFitsSource : IVisibilitySource
             PhaseCentre = source.Centre,
             PointingCentre = hdu.Header.Flag(UvFitsWriter.SeveralPointings) == true ? null : source.Pointing,
             Frame = source.Frame,
-            Stokes = options.Stokes,
+            SpectralFrame = SpectralFrames.FromName(hdu.Header.Text("SPECSYS") ?? "TOPOCENT"),
+            Correlations = CorrelationCodes.Known(layout.Products),
+            HandsAreCopies = hdu.Header.Flag(UvFitsWriter.HandsAreStokesI) == true,
+            HasCorrectedClock = clock.CorrectsFurther,
             Antennas = [.. antennas.Distinct()],
             Layouts = setups.ConvertAll(setup => FrequencyTable.Read(file, layout, setup, source, job)),
         };
@@ -64,7 +69,9 @@ internal sealed class UvFitsSource : IVisibilitySource
 
     public int BlockCount => runs.Count;
 
-    public static IVisibilitySource Open(string path, ImportOptions options, Job job)
+    public bool HandsAreSummed { get; }
+
+    public static UvFitsSource Open(string path, ImportOptions options, Job job)
     {
         // On success the file stays open, since a gzipped one lives on as its unpacked copy.
         var file = FitsFile.Open(path, job);
@@ -79,15 +86,23 @@ internal sealed class UvFitsSource : IVisibilitySource
         }
     }
 
-    public VisibilityBlock ReadBlock(int index)
+    public VisibilityBlock[] Read(int index, IReadOnlyList<Recipe> recipes)
     {
         GroupRun run = runs[index];
         byte[] bytes = ArrayPool<byte>.Shared.Rent(run.RowCount * layout.GroupBytes);
         hdu.Input.Read(hdu.DataOffset + (run.FirstRow * layout.GroupBytes), bytes.AsSpan(0, run.RowCount * layout.GroupBytes));
-        VisibilityBlock block = Decode(run, bytes);
+        VisibilityBlock[] blocks = [.. recipes.Select(recipe => Decode(run, bytes, recipe(layout.Products)))];
         ArrayPool<byte>.Shared.Return(bytes);
-        return block;
+        return blocks;
     }
+
+    /// <summary>AIPS keeps a scale of the weights in the history, where the last writer's card is the last.</summary>
+    private static double WeightScale(FitsHeader header) =>
+        (header.Number("WTSCAL") ?? header.History.Select(line => WeightScaleCard().Match(line)).Where(match => match.Success)
+            .Select(match => FitsCard.ParseNumber(match.Groups[1].Value)).LastOrDefault()) is not (null or 0) and double scale ? scale : 1;
+
+    [GeneratedRegex(@"^\s*AIPS +WTSCAL *= *([^\s/]+)")]
+    private static partial Regex WeightScaleCard();
 
     private static void RequireVisibilities(FitsFile file)
     {
@@ -126,9 +141,21 @@ internal sealed class UvFitsSource : IVisibilitySource
             job.Warn($"{file.Path}: UVFITS has only one column of data, so -DataColumn is ignored.");
         }
 
-        if (options.Stokes != Stokes.I && hdu.Header.Flag(UvFitsWriter.HandsAreStokesI) == true)
+        if (options.Intents is not null)
         {
-            job.Warn($"{file.Path}: both hands of this file are copies of Stokes I, so it tells nothing of {options.Stokes}. Import the original data instead.");
+            job.Warn($"{file.Path}: UVFITS has no scan intents, so -Intent is ignored.");
+        }
+
+        ImportAdvice.WarnOfCopiedHands(Observation, options, job);
+        if (HandsAreSummed && options.HandsAreSummed is null)
+        {
+            job.Warn($"{file.Path}: POLCONV says that Stokes I is the sum of the hands, so they are doubled. {ImportAdvice.ToUndoDoubling}");
+        }
+        else if (MeasurementSet.AskapBeam.IsAskap(Observation.Telescope) && options.HandsAreSummed is null
+            && hdu.Header.Text("ORIGIN") != FitsConventions.Origin && hdu.Header["POLCONV"] is null)
+        {
+            job.Warn($"{file.Path}: ASKAP defines I = XX + YY, and UVFITS does not tell whether FixMS has been run. "
+                + "It is taken to have been; if not, fluxes are halved unless you add -StokesConvention Sum.");
         }
 
         if (flags.Length > 0)
@@ -138,7 +165,7 @@ internal sealed class UvFitsSource : IVisibilitySource
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private VisibilityBlock Decode(GroupRun run, byte[] bytes)
+    private VisibilityBlock Decode(GroupRun run, byte[] bytes, StokesConverter? converter)
     {
         int channelCount = layout.ChannelCount * layout.IfCount, kept = 0, nonFiniteCount = 0, autocorrelationCount = 0;
         var rows = new VisibilityRow[run.RowCount];
@@ -177,18 +204,22 @@ internal sealed class UvFitsSource : IVisibilitySource
             Array.Clear(flagged);
             foreach (Flag flag in moment.Flags)
             {
-                if (flag.Covers(first, second, run.Setup))
+                if (converter is not null && flag.Touches(converter) && flag.Covers(first, second, run.Setup))
                 {
                     flag.Apply(flagged, layout);
                 }
             }
 
             Span<float> rowWeights = weights.AsSpan(kept * channelCount, channelCount);
-            nonFiniteCount += DecodeSamples(group, flagged, values.AsSpan(kept * channelCount, channelCount), rowWeights);
+            nonFiniteCount += converter is null ? 0 : DecodeSamples(group, converter, flagged, values.AsSpan(kept * channelCount, channelCount), rowWeights);
             if (mjd is > 0 and < MostMjd && Math.Abs(u) + Math.Abs(v) + Math.Abs(w) < MostBaselineMetres)
             {
                 int scan = parameters.Scan(group) is not 0 and int own ? own : moment.Scan;
-                rows[kept++] = new VisibilityRow(u, v, w, mjd - clockOffsetDays, antennaIndices[first], antennaIndices[second], scan, parameters.IntegrationSeconds(group));
+                double utcMjd = clock.ToUtcMjd(mjd);
+                rows[kept++] = new VisibilityRow(u, v, w, utcMjd, antennaIndices[first], antennaIndices[second], scan, parameters.IntegrationSeconds(group))
+                {
+                    StampOffsetDays = mjd - clock.StampOffsetDays - utcMjd,
+                };
             }
             else if (rowWeights.ContainsAnyExcept(0f))
             {
@@ -205,7 +236,7 @@ internal sealed class UvFitsSource : IVisibilitySource
     private Flag[] FlagsAt(double mjd) => Array.FindAll(flags, flag => flag.StartMjd <= mjd && mjd <= flag.EndMjd);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int DecodeSamples(ReadOnlySpan<byte> group, bool[] flagged, Span<ComplexFloat> values, Span<float> weights)
+    private int DecodeSamples(ReadOnlySpan<byte> group, StokesConverter converter, bool[] flagged, Span<ComplexFloat> values, Span<float> weights)
     {
         FitsEncoding stored = encoding;
         (float rowWeight, double scale) = layout.HasWeights ? (1, 1) : parameters.Compression(group);
@@ -218,9 +249,9 @@ internal sealed class UvFitsSource : IVisibilitySource
                 int b = a + toSecond;
                 nonFiniteCount += converter.Combine(
                     new ComplexFloat((float)(scale * stored.Read(group, a)), (float)(scale * stored.Read(group, a + step))),
-                    flagged[sample] ? 0 : layout.HasWeights ? (float)stored.Read(group, a + (2 * step)) : rowWeight,
+                    flagged[sample] ? 0 : layout.HasWeights ? (float)(weightScale * stored.Read(group, a + (2 * step))) : rowWeight,
                     new ComplexFloat((float)(scale * stored.Read(group, b)), (float)(scale * stored.Read(group, b + step))),
-                    layout.HasWeights ? (float)stored.Read(group, b + (2 * step)) : rowWeight,
+                    layout.HasWeights ? (float)(weightScale * stored.Read(group, b + (2 * step))) : rowWeight,
                     out values[sample],
                     out weights[sample]);
             }

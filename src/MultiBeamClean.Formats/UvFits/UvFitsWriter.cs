@@ -12,7 +12,7 @@ internal static class UvFitsWriter
     /// <summary>Parameters for what single precision leaves of u, v and w. Readers that do not know them lose only that.</summary>
     public const string FineU = "FINEU", FineV = "FINEV", FineW = "FINEW";
 
-    /// <summary>The keyword that says RR and LL both hold Stokes I, which is the form that most imagers expect.</summary>
+    /// <summary>The keyword that says both hands hold Stokes I, which is the form that most imagers expect.</summary>
     public const string HandsAreStokesI = "IHANDS";
 
     /// <summary>The keyword that says the rows come from observations that pointed differently.</summary>
@@ -21,24 +21,24 @@ internal static class UvFitsWriter
     /// <summary>The stream must be able to seek.</summary>
     public static void Write(Stream stream, VisibilitySet set, Job job)
     {
-        if (set.Processes.Size > 1)
-        {
-            throw new MultiBeamCleanException("InvalidArgument", "These visibilities are shared among processes, so none of them can write the whole set. Import them without -Distributed to export them.");
-        }
-
+        var exported = new ExportedSamples(set, job);
         Observation observation = set.Observation;
         var plan = new BandPlan(observation.Layouts, set.Survey);
         int[] numbers = NumberAntennas(set);
         double dayMjd = Math.Floor(set.StartMjd);
-        var assembler = new GroupAssembler(set, plan, numbers, dayMjd);
+        var assembler = new GroupAssembler(exported, plan, numbers, dayMjd);
         SkyDirection pointing = observation.PointingCentre ?? set.PhaseCentre;
         FitsHeader header = new FitsHeader()
             .Set("OBJECT", set.Field).Set("TELESCOP", set.Telescope).Set("INSTRUME", set.Telescope).Set("DATE-OBS", FitsConventions.FormatDate(dayMjd)[..10])
-            .Set("BSCALE", 1.0).Set("BZERO", 0.0).Set("BUNIT", "JY").Set("RADESYS", observation.Frame).Set("EQUINOX", FitsConventions.EquinoxOf(observation.Frame))
+            .Set("BSCALE", 1.0).Set("BZERO", 0.0).Set("BUNIT", "JY").Set("SPECSYS", observation.SpectralFrame)
             .Set("OBSRA", pointing.RaDegrees).Set("OBSDEC", pointing.DecDegrees).Set("ORIGIN", FitsConventions.Origin)
             .Set(SeveralPointings, observation.PointingCentre is null, "the rows are of several pointings")
-            .Set(HandsAreStokesI, set.Stokes == Stokes.I, "RR and LL both hold Stokes I");
-        int code = FitsConventions.CodeOf(set.Stokes == Stokes.I ? Stokes.RR : set.Stokes);
+            .Set(HandsAreStokesI, exported.HandsAreCopies, "both hands hold Stokes I");
+
+        // pyuvdata fails on RADESYS as the standard spells it. Every reader knows EPOCH, and pyuvdata PHSFRAME too.
+        header.Set("EPOCH", FitsConventions.EquinoxOf(observation.Frame)).Set("PHSFRAME", observation.Frame == "ICRS" ? "icrs" : null);
+        header.History.AddRange(["AIPS WTSCAL = 1.0", "AIPS   SORT ORDER = '**'"]);
+        int code = assembler.FirstCode;
 
         // The empty first axis needs no description, but fitsverify misses it.
         FitsAxis.Write(header, 1, "", 0, 1, 1);
@@ -56,10 +56,21 @@ internal static class UvFitsWriter
         }
 
         var writer = new FitsWriter(stream);
-        writer.WriteGroups(header, names.Length, [3, assembler.ProductCount, plan.ChannelCount, plan.Bands.Count, 1, 1], assembler.Groups(set.WithLimit(job)));
+        writer.WriteGroups(header, names.Length, [3, assembler.ProductCount, plan.ChannelCount, plan.Bands.Count, 1, 1], Groups());
         FrequencyTable.Write(writer, plan);
         List<Antenna> antennas = [.. observation.Antennas.Select((antenna, index) => antenna with { Number = numbers[index] }).Where(antenna => antenna.Number > 0).OrderBy(antenna => antenna.Number)];
-        AntennaTables.Write(writer, antennas, set.Telescope, dayMjd, plan.Bands[0].FirstHz, plan.Bands.Count, set.Stokes is Stokes.XX or Stokes.YY);
+        AntennaTables.Write(writer, antennas, set.Telescope, dayMjd, plan.Bands[0].FirstHz, plan.Bands.Count, exported.HasLinearFeeds);
+
+        IEnumerable<ReadOnlyMemory<float>> Groups()
+        {
+            foreach (ReadOnlyMemory<float> group in assembler.Groups())
+            {
+                yield return group;
+            }
+
+            // Only now is it known whether the rows came in order, and the header is about to be written again.
+            header.History[^1] = exported.IsSorted ? "AIPS   SORT ORDER = 'TB'" : header.History[^1];
+        }
     }
 
     /// <summary>Antennas keep their numbers if UVFITS allows them, and are counted from 1 if not. Unused ones get 0.</summary>

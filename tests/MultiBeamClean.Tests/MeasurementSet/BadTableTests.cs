@@ -39,7 +39,9 @@ public class BadTableTests(WrittenTables.Folder tables)
         string copy = tables.Copy("unneeded-storage"), file = Path.Combine(copy, "table.dat");
         File.WriteAllText(file, Encoding.Latin1.GetString(File.ReadAllBytes(file)).Replace("StManAipsIO", "DyscoStMan ", StringComparison.Ordinal), Encoding.Latin1);
 
-        Assert.Matches("DyscoStMan.*DP3", tables.Refusal(copy, new ImportOptions("Target", "model")).Message);
+        Assert.Matches(
+            "DyscoStMan.*DP3.* msout.antennacompression=false msout.uvwcompression=false msout.scalarflags=false",
+            tables.Refusal(copy, new ImportOptions("Target", "model")).Message);
     }
 
     [Theory]

@@ -28,6 +28,9 @@ public sealed class TextInputTests : IDisposable
     [InlineData("Date,Time,Flux_Jy\n2023-02-25,12:00,1.5\n2023-02-25,13:00,\n2023-02-25,18:00,2.25")]
     [InlineData("#TYPE X\n\"Time\",\"Mjd\",\"Flux\",\"Error\"\n\"25.02.2023 12:00:00\",\"60000,5\",\"1,5\",\"NaN\"\n\"25.02.2023 18:00:00\",\"60000,75\",\"2,25\",\"1E-05\"")]
     [InlineData("Time,Mjd,Flux,Error\n2/25/2023 12:00:00 PM,60000.5,1.5,0.1\n2/25/2023 6:00:00 PM,60000.75,2.25,0.1")]
+    [InlineData("Time,Flux\n25/02/2023 12:00,1.5\n25/02/2023 18:00,2.25")]
+    [InlineData("Time,Flux\n2/25/2023 12:00:00 PM,1.5\n2/25/2023 6:00:00 PM,2.25")]
+    [InlineData("25/02/2023 12:00 1.5\n25/02/2023 18:00 2.25")]
     public void Every_form_of_a_table_gives_the_same_curve(string text)
     {
         foreach (Encoding encoding in new[] { Encoding.UTF8, Encoding.Latin1, Encoding.Unicode, new UnicodeEncoding(true, false) })
@@ -48,6 +51,56 @@ public sealed class TextInputTests : IDisposable
     }
 
     [Theory]
+    [InlineData("mjd,S,dS")]
+    [InlineData("mjd,S (Jy),ΔS (Jy)")]
+    [InlineData("mjd,F,Ferr")]
+    [InlineData("mjd,S_Jy,sigS_Jy")]
+    [InlineData("mjd,I,+/-")]
+    public void A_column_named_after_the_flux_holds_its_errors(string header)
+    {
+        TableCurve curve = Assert.Single(ReadTable(header + "\n60000,1,0.5\n60001,2,0.25", Encoding.UTF8));
+        Assert.Equal([0.5, 0.25], curve.ErrorsJy!);
+    }
+
+    [Fact]
+    public void Errors_go_with_the_curve_they_name_wherever_they_stand()
+    {
+        var curves = ReadTable("mjd,I,V,disc,dV,dI\n60000,1,2,3,4,5\n60001,1,2,3,4,5", Encoding.UTF8);
+        Assert.Equal([("I", 5), ("V", 4), ("disc", null)], curves.Select(curve => (curve.Name, curve.ErrorsJy?[0])));
+    }
+
+    [Fact]
+    public void One_date_tells_the_order_of_day_and_month_for_all() =>
+        Assert.Equal([60000, 60004], ReadTable("Date,Flux\n01/03/2023,2\n25/02/2023,1", Encoding.UTF8)[0].Mjds);
+
+    [Fact]
+    public void A_table_past_the_limit_is_refused() => Assert.Contains("limit is 1,000,000", Assert.Throws<MultiBeamCleanException>(
+        () => ReadTable(string.Concat(Enumerable.Repeat("60000 1\n", 1_000_001)), Encoding.UTF8)).Message);
+
+    [Theory]
+    [InlineData(1252, "Barnard’s Étoile – 5 µJy", true)]
+    [InlineData(1251, "Звезда", false)]
+    [InlineData(932, "かに星雲", false)]
+    [InlineData(10000, "Nébuleuse", false)]
+    [InlineData(850, "Müller", false)]
+    public void A_legacy_code_page_is_read_rightly_or_named_as_the_cause(int codePage, string name, bool isWestern)
+    {
+        File.WriteAllText(folder["name"], name, CodePagesEncodingProvider.Instance.GetEncoding(codePage)!);
+        List<string> warnings = [];
+        TextFile.Read(folder["name"], new Job { Warn = warnings.Add });
+        Assert.Contains("UTF-8", Assert.Single(warnings));
+        if (isWestern)
+        {
+            Assert.Equal(name, TextFile.Read(folder["name"]));
+        }
+        else
+        {
+            Assert.Equal("UnknownEncoding", Assert.Throws<MultiBeamCleanException>(() => TextFile.Read(folder["name"])).ErrorId);
+        }
+    }
+
+    [Theory]
+    [InlineData("Time,Flux\n13/02/2024,1\n02/14/2024,2", "only one way")]
     [InlineData("Time,Flux\n01/02/2024,1\n02/02/2024,2", "only one way")]
     [InlineData("MJD,Flux\n60000,5,1,5\n60000,7,2,5", "more values")]
     [InlineData("60000.5\t1,234\n60001.5\t2.5", "thousands")]

@@ -30,11 +30,13 @@ public sealed class UvFitsWritingTests : IDisposable
         VisibilitySet set = RandomSet(Stokes.I, 1, 3);
         string path = Export(set);
         VisibilitySet oneBand = new VisibilitySelection { Windows = [1] }.Apply(set, Job.Default);
-        Assert.Contains("0 warning(s) and 0 error(s)", Outside.Tool("fitsverify", Export(oneBand, "one.uvfits")));
+        Assert.Contains("verification OK", Outside.Tool("fitsverify", "-e", "-q", Export(oneBand, "one.uvfits")));
         SampleAssert.Same(DirectSum.Samples(oneBand.Source), VisibilityFiles.Open(folder["one.uvfits"], new ImportOptions(), Job.Default));
 
-        // Several IFs need an FQ table, whose prescribed column names have spaces. fitsverify warns of those, so ask for errors.
-        Assert.Contains("verification OK", Outside.Tool("fitsverify", "-e", "-q", path));
+        // Other programs need EPOCH, and three column names with spaces. fitsverify may warn of nothing else.
+        string report = Outside.Tool("sh", "-c", "fitsverify \"$0\" || true", path);
+        Assert.Contains("4 warning(s) and 0 error(s)", report);
+        Assert.All<string>(["EPOCH", "IF FREQ", "CH WIDTH", "TOTAL BANDWIDTH"], name => Assert.Matches($"Warning: .*{name}", report));
         double[] read = [.. Outside.Python("astropy", """
             import sys
             from astropy.io import fits

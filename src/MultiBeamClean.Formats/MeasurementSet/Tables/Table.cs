@@ -53,6 +53,8 @@ internal sealed class Table
 
     public IEnumerable<KeyValuePair<string, ColumnDescription>> Columns => columns;
 
+    public Keywords Keywords => stored.Keywords;
+
     public static bool Exists(string folder) => File.Exists(Path.Combine(folder, "table.dat"));
 
     /// <param name="keepRowOrder">False gives the rows of a reference table in the order they are stored, which is far quicker to read.</param>
