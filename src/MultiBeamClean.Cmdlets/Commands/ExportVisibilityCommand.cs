@@ -13,6 +13,7 @@ public sealed class ExportVisibilityCommand : JobCmdlet
     private readonly HashSet<string> written = [];
 
     [Parameter(Mandatory = true, ValueFromPipeline = true)]
+    [OneOf(typeof(VisibilitySet))]
     public VisibilitySet InputObject { get; set; } = null!;
 
     [Parameter(Mandatory = true, Position = 0, ValueFromPipelineByPropertyName = true)]
@@ -30,11 +31,6 @@ public sealed class ExportVisibilityCommand : JobCmdlet
         string path = System.IO.Path.TrimEndingDirectorySeparator(FullPath(Path));
         bool isTable = OutputTable.IsNamed(path);
         InputGuard.Check(path, InputObject);
-        if (isTable && InputObject.Origins.Any(origin => origin.StartsWith(path + System.IO.Path.DirectorySeparatorChar, StringComparison.Ordinal)))
-        {
-            throw new MultiBeamCleanException("OutputIsInput", $"{path}: these visibilities are read from within it. Choose another name.");
-        }
-
         if (written.Contains(path))
         {
             throw new MultiBeamCleanException("OutputExists", $"{path}: an earlier set in this pipeline was written here, "

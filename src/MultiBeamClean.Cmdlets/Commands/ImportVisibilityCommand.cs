@@ -17,6 +17,7 @@ public sealed class ImportVisibilityCommand : ComputeCmdlet
 
     [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true, ParameterSetName = nameof(Path))]
     [SupportsWildcards]
+    [FileName]
     public string[] Path { get; set; } = [];
 
     [Parameter(Mandatory = true, ValueFromPipelineByPropertyName = true, ParameterSetName = nameof(LiteralPath))]
@@ -93,7 +94,7 @@ public sealed class ImportVisibilityCommand : ComputeCmdlet
     }
 
     /// <param name="files">For each file, a source for each polarisation.</param>
-    private VisibilitySet[] MakeSets(IReadOnlyList<IVisibilitySource[]> files, Job job)
+    private VisibilitySet[] MakeSets(List<IVisibilitySource[]> files, Job job)
     {
         // What there is to say of joining is said once.
         IVisibilitySource[] joined = [.. files[0].Select((_, stokes) =>

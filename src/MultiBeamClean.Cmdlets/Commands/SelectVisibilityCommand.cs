@@ -9,6 +9,7 @@ namespace MultiBeamClean.Cmdlets;
 public sealed class SelectVisibilityCommand : ComputeCmdlet
 {
     [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true)]
+    [OneOf(typeof(VisibilitySet))]
     public VisibilitySet InputObject { get; set; } = null!;
 
     [Parameter]

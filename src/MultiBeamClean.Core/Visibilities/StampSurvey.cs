@@ -84,18 +84,22 @@ internal sealed class StampSurvey(int antennaCount)
 
     private static void MeasureCadences(Stamp[] all)
     {
-        Dictionary<long, Stamp> lastSeen = [];
+        // Joined or averaged files may hold a baseline several times in each integration. Only one more is a repeat.
+        int copies = all.SelectMany(stamp => stamp.Keys.CountBy(key => key)).Select(key => key.Value).DefaultIfEmpty().Max();
+        Dictionary<long, Queue<Stamp>> lastSeen = [];
         foreach (Stamp stamp in all)
         {
             foreach (long key in stamp.Keys)
             {
-                if (lastSeen.TryGetValue(key, out Stamp? earlier))
+                Queue<Stamp> seen = CollectionsMarshal.GetValueRefOrAddDefault(lastSeen, key, out _) ??= new(copies);
+                if (seen.Count == copies)
                 {
+                    Stamp earlier = seen.Dequeue();
                     earlier.CadenceSeconds = Math.Min(earlier.CadenceSeconds, SecondsBetween(earlier, stamp));
                     stamp.CadenceSeconds = Math.Min(stamp.CadenceSeconds, SecondsBetween(earlier, stamp));
                 }
 
-                lastSeen[key] = stamp;
+                seen.Enqueue(stamp);
             }
         }
     }
@@ -135,6 +139,7 @@ internal sealed class StampSurvey(int antennaCount)
         }
 
         double[] all = processes.Gather(CollectionsMarshal.AsSpan(own));
+        stamps.Clear();
         for (int at = 0; at < all.Length; at += HeadLength + (int)all[at + HeadLength - 1])
         {
             Stamp stamp = Find(all[at], (int)all[at + 1], all[at + 2]);
@@ -185,19 +190,20 @@ internal sealed class StampSurvey(int antennaCount)
         /// <summary>The time to the nearest other stamp that has one of its baselines in the same window.</summary>
         public double CadenceSeconds { get; set; } = double.PositiveInfinity;
 
-        /// <summary>The lowest keys among its rows, ascending.</summary>
+        /// <summary>The lowest keys among its rows, ascending, each as often as it occurs.</summary>
         public List<long> Keys { get; } = new(1);
 
         public void Keep(long key)
         {
-            if ((Keys.Count < KeysKept || key < Keys[^1]) && Keys.BinarySearch(key) is < 0 and int place)
+            if (Keys.Count < KeysKept || key < Keys[^1])
             {
                 if (Keys.Count == KeysKept)
                 {
                     Keys.RemoveAt(KeysKept - 1);
                 }
 
-                Keys.Insert(~place, key);
+                int place = Keys.BinarySearch(key);
+                Keys.Insert(place < 0 ? ~place : place, key);
             }
         }
     }

@@ -58,8 +58,8 @@ public sealed class ExportTests : IDisposable
     public void WSClean_images_it_as_the_direct_sum_does()
     {
         VisibilitySet set = Import(new UvFile().Save(folder["in"]));
-        Outside.Tool("wsclean", "-j", "1", "-quiet", "-size", "64", "64", "-scale", "3asec", "-weight", "natural", "-use-wgridder",
-            "-wgridder-accuracy", "1e-6", "-no-reorder", "-name", folder["w"], Export(set, "out.ms"));
+        Outside.Tool("wsclean", "-j", "1", "-quiet", "-size", "64", "64", "-scale", "3asec", "-weight", "natural", "-use-wgridder", "-reorder", "-no-small-inversion",
+            "-wgridder-accuracy", "1e-6", "-name", folder["w"], Export(set, "out.ms"));
         SkyImage image = FitsImageFile.Read(folder["w-dirty.fits"]);
         double cell = image.Geometry.Cell.Radians, peak = image.Pixels.Max();
         Assert.All<(int X, int Y)>([(32, 32), (20, 37), (45, 28)], pixel => Assert.Equal(

@@ -33,6 +33,13 @@ public sealed class RealMeasurementSetTests : IDisposable
         Assert.All(pixels, pixel => Assert.Equal(pixel[2], DirectSum.Dirty(samples, pixel[0] * cellRadians, pixel[1] * cellRadians), 1e-5 * peak));
     }
 
+    // The second has 891 stamps, in 140 groups over 10 s apart and 147 over 1 s apart.
+    [Theory]
+    [InlineData("day2_TDEM0003_10s_norx_1src_1spw.ms", 9, 9)]
+    [InlineData("hd142_b9cont_self_tav.ms", 140, 147)]
+    public void Stamps_that_averaging_scattered_make_whole_integrations(string name, int least, int most) =>
+        Assert.InRange(VisibilitySet.Create(Unpack(name), Job.Default).IntegrationCount, least, most);
+
     [Fact]
     public void A_lone_autocorrelation_is_refused()
     {

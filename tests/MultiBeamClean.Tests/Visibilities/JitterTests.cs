@@ -18,7 +18,7 @@ public sealed class JitterTests
         { "steady", Steps }, { "by baseline", Steps }, { "by window", Steps }, { "by row", Steps },
         { "two cadences", Steps }, { "irregular", Steps }, { "snapshot", 1 }, { "subarrays", 2 * Steps },
         { "averaged by baseline", Steps + (Steps / 2) + (Steps / 4) }, { "bands in turn", 2 * Steps },
-        { "bands on two days", 2 },
+        { "bands on two days", 2 }, { "each baseline thrice", Steps },
     };
 
     [Theory]
@@ -33,6 +33,7 @@ public sealed class JitterTests
     [Theory]
     [InlineData("by row")]
     [InlineData("subarrays")]
+    [InlineData("each baseline thrice")]
     [InlineData("averaged by baseline")]
     public async Task ProcessesThatShareTheRowsFindTheSameTimes(string kind)
     {
@@ -80,6 +81,7 @@ public sealed class JitterTests
             "by row" => (10 * step) + (3 * random.NextDouble()),
             "two cadences" => step < 12 ? step + (0.1 * random.NextDouble()) : (60 * step) + (5 * random.NextDouble()),
             "irregular" => (step / 2 * 100) + (step % 2 * 0.05),
+            "each baseline thrice" => (10 * step) + (0.005 * random.Next(2)),
             "snapshot" => step == 0 ? 0.001 * pair : null,
             "subarrays" => Pairs[pair] switch { (_, < 5) => 10 * step, ( >= 5, _) => (10 * step) + 2, _ => null },
             "averaged by baseline" => 1 << (pair % 3) is var run && step % run == 0 ? step + (run / 2.0) : null,
@@ -100,6 +102,7 @@ public sealed class JitterTests
             VisibilityRow[] rows = [..
                 from step in Enumerable.Range(0, Steps)
                 from pair in Enumerable.Range(0, Pairs.Length)
+                from copy in Enumerable.Range(0, kind == "each baseline thrice" ? 3 : 1)
                 let seconds = Seconds(step, pair, window)
                 where seconds is not null
                 select new VisibilityRow(pair + 1, step, 0, 60000 + (seconds.Value / 86400), Pairs[pair].A, Pairs[pair].B, 0, 0)];
