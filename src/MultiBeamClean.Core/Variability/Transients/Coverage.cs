@@ -1,0 +1,54 @@
+using System.Runtime.CompilerServices;
+
+namespace MultiBeamClean.Variability.Transients;
+
+/// <summary>The weighted mean squares of u, v and w, which set the width of the natural beam and of a facet.</summary>
+internal sealed class Coverage
+{
+    public Coverage(SnapshotStore store)
+    {
+        double[][] sums = Vectors.Zeros<double>(store.Axes.Count, 5);
+        BaselineCounts = new int[store.Axes.Count];
+        store.ForEach(() => new bool[store.BaselineCount], (time, bands, seen) =>
+        {
+            Array.Clear(seen);
+            Array.ForEach(bands, band => Add(band, sums[time], seen));
+            BaselineCounts[time] = seen.AsSpan().Count(true);
+        });
+        double[] total = sums.Aggregate((sum, next) => Vectors.Sum(sum, 1, next));
+        (UU, UV, VV, WW) = (total[1] / total[0], total[2] / total[0], total[3] / total[0], total[4] / total[0]);
+    }
+
+    public double UU { get; }
+
+    public double UV { get; }
+
+    public double VV { get; }
+
+    public double WW { get; }
+
+    /// <summary>In each integration.</summary>
+    public int[] BaselineCounts { get; }
+
+    /// <summary>The square of a distance, in full widths of the Gaussian that fits the top of the natural beam.</summary>
+    public double SquaredWidths(Place a, Place b)
+    {
+        (double l, double m) = (a.L - b.L, a.M - b.M);
+        return Math.Tau * Math.Tau * ((UU * l * l) + (2 * UV * l * m) + (VV * m * m)) / (8 * Math.Log(2));
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private static void Add(Snapshot band, double[] sums, bool[] seen)
+    {
+        double total = 0, uu = 0, uv = 0, vv = 0, ww = 0;
+        for (int at = 0; at < band.Count; at++)
+        {
+            (double weight, double u, double v, double w) = (band.Weights[at], band.U[at], band.V[at], band.W[at]);
+            (total, ww) = (total + weight, ww + (weight * w * w));
+            (uu, uv, vv) = (uu + (weight * u * u), uv + (weight * u * v), vv + (weight * v * v));
+            seen[band.Baselines[at]] = true;
+        }
+
+        Vectors.AddScaled(sums, 1, [total, uu, uv, vv, ww]);
+    }
+}

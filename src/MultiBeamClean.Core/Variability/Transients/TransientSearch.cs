@@ -1,0 +1,230 @@
+namespace MultiBeamClean.Variability.Transients;
+
+/// <summary>A source that the clean gave a light curve, which the residual therefore lacks.</summary>
+/// <param name="FluxJyAt">The model's flux at each of the set's times, given a frequency in Hz.</param>
+internal sealed record ModelledSource(Place Place, Func<double, double[]> FluxJyAt);
+
+/// <summary>A burst or a train that noise does not explain.</summary>
+/// <param name="Sigmas">The Gaussian deviate that is as rare in one trial.</param>
+/// <param name="LogExpected">The log of the number of such detections that noise would give in the whole search.</param>
+internal sealed record Detection(SourceCurve Curve, Pulses Pulses, double ErrorJy, double Sigmas, double LogExpected)
+{
+    public Place Place => Curve.Place;
+
+    public double FluxJy { get; } = Curve.Fit(Pulses).FluxJy;
+
+    public (double L, double M) PlaceErrors { get; init; }
+
+    public bool IsModelled { get; init; }
+}
+
+/// <summary>
+/// Finds bursts and pulse trains in residual visibilities. Images screen the field; each peak is then measured by direct
+/// sums, the strongest first, and what is real is subtracted, which takes its sidelobes and its other pulses with it.
+/// </summary>
+internal sealed class TransientSearch
+{
+    // Peaks come in order of strength, so after this many in a row have come to nothing the rest are noise too.
+    private const int MostFailures = 24;
+
+    private const int MostRounds = 12;
+
+    // The beam of a few baselines has sidelobes so high that coarse pixels may rank them above the source. Peaks this
+    // near to a candidate in score are tried as its true place.
+    private const double AliasShare = 0.8;
+    private const int MostAliases = 64;
+
+    // What smearing and calibration errors may leave of a burst that has been subtracted, while it lasts.
+    private const double LeftoverShare = 0.05;
+
+    private readonly SnapshotStore store;
+    private readonly Coverage coverage;
+    private readonly SearchLimits limits;
+    private readonly TrialCount trials;
+    private readonly TrainScreen? trains;
+    private readonly PeakFinder peaks;
+    private readonly double logRate;
+    private readonly bool isSigned;
+    private readonly Job job;
+    private readonly List<Detection> found = [];
+
+    public TransientSearch(VisibilitySet set, IVisibilitySource residuals, ImageGeometry geometry, TransientOptions options, Job job)
+    {
+        this.job = job = set.WithLimit(job);
+        RefuseIfUnfit(set);
+        var axes = new SearchAxes(set, SearchLimits.SubbandCount(set, options), job);
+        limits = new SearchLimits(axes, options);
+        (logRate, isSigned) = (Math.Log(options.FalseAlarmRate), set.Stokes is Stokes.Q or Stokes.U or Stokes.V);
+
+        // Samples and snapshots get a third each of what is free. The rest is for garbage and for folds.
+        MemoryBudget.Reclaim(job, MemoryBudget.LimitBytes(job) / 2);
+        long usedBytes = Environment.WorkingSet, shareBytes = (MemoryBudget.LimitBytes(job) - usedBytes) / 3;
+        store = new SnapshotStore(set, residuals, axes, geometry.Cell, shareBytes, job);
+        long leastBytes = Math.Max(store.HeldBytes, SnapshotCube.BytesPerPixel(axes) * Facet.LeastSide * Facet.LeastSide);
+        MemoryBudget.Require(job, usedBytes + (3.0 * leastBytes), "The search for transients", "Raise -MemoryLimit, or give fewer -Subbands.");
+        coverage = new Coverage(store);
+        trials = new TrialCount(geometry, coverage, axes, limits, isSigned ? 2 : 1);
+        trains = limits.Folds ? new TrainScreen(axes, limits) : null;
+        peaks = new PeakFinder(store, geometry, coverage, limits, trials, trains, shareBytes);
+    }
+
+    public SearchAxes Axes => store.Axes;
+
+    /// <summary>The most significant first.</summary>
+    public Detection[] Run(IEnumerable<ModelledSource> modelled)
+    {
+        foreach (ModelledSource source in modelled)
+        {
+            double[][] modelJy = Array.ConvertAll(
+                Axes.BandFrequenciesHz, hz => Binning.Means(source.FluxJyAt(hz.Average()), Axes.IntegrationOfTime));
+            var curve = new SourceCurve(store, source.Place, modelJy);
+            if (Detect(curve, Describe(curve)) is { } detection)
+            {
+                Accept(detection with { IsModelled = true }, []);
+            }
+        }
+
+        // Single bursts go first, because they would show at every period.
+        Search(folds: false);
+        if (limits.Folds)
+        {
+            Search(folds: true);
+        }
+
+        // A total intensity that falls is an eclipse or a dropout. It had to be subtracted, but it is no burst.
+        return [.. found.Where(detection => isSigned || detection.FluxJy > 0).OrderBy(detection => detection.LogExpected)];
+    }
+
+    private static void RefuseIfUnfit(VisibilitySet set)
+    {
+        string origin = string.Join(", ", set.Origins);
+        if (set.RankCount > 1)
+        {
+            throw new MultiBeamCleanException("InvalidArgument", $"{origin}: the search for transients runs in one process. Save the result, and load it with visibilities that were imported without -Distributed.");
+        }
+
+        if (set.IntegrationCount < 2 || set.Antennas.Count < 3)
+        {
+            throw new MultiBeamCleanException("OutsideSearchRange", Invariant(
+                $"{origin}: a search for transients needs at least 2 integrations and 3 antennas, and these data have {set.IntegrationCount} and {set.Antennas.Count}. Select more of the observation."));
+        }
+    }
+
+    private void Search(bool folds)
+    {
+        for (int round = 1; Round(folds); round++)
+        {
+            if (round == MostRounds)
+            {
+                job.Warn(Invariant($"The search stopped after {MostRounds} rounds that each found more, so faint transients may be missing. Clean deeper, or flag the data."));
+                return;
+            }
+        }
+    }
+
+    // Returns whether what it subtracted may have hidden something from the screen.
+    private bool Round(bool folds)
+    {
+        (int before, int failures) = (found.Count, 0);
+        Peak[] all = peaks.Find(folds, job);
+        foreach (Peak peak in all.Where(peak => IsNew(peak.Place)))
+        {
+            if (failures == MostFailures)
+            {
+                job.Verbose(Invariant($"The last {MostFailures} peaks came to nothing, so those below {peak.Score * peaks.LevelOf(folds):0.0} sigma in the images were left."));
+                return found.Count > before;
+            }
+
+            job.Progress("Measuring candidates", (double)failures / MostFailures);
+            IEnumerable<Peak> rivals = all.SkipWhile(other => other != peak).Skip(1)
+                .TakeWhile(other => other.Score > AliasShare * peak.Score).Take(MostAliases);
+            failures = Examine(peak.Place, [.. rivals.Select(other => other.Place).Where(IsNew)]) ? 0 : failures + 1;
+        }
+
+        // The sidelobes of a burst matter once they raise the noise of its images by a tenth.
+        return !folds && found.Skip(before).Any(burst => Math.Pow(burst.FluxJy / burst.ErrorJy, 2) > 0.2 * peaks.BeamCount);
+    }
+
+    private bool IsNew(Place place) => found.TrueForAll(other => coverage.SquaredWidths(other.Place, place) > 1);
+
+    /// <param name="others">Other places at which the same pulses show.</param>
+    private void Accept(Detection detection, PlaceFit[] others)
+    {
+        PlaceFit FitAt(Place place) => new(store, detection.Curve, detection.Pulses, place);
+        PlaceFit fit = FitAt(detection.Place);
+        (double errorL, double errorM) = fit.Errors(Math.Abs(detection.FluxJy) / detection.ErrorJy);
+        store.Remove(detection.Place);
+
+        // What went with the source was its alias. The errors must reach as far as one that fits nearly as well.
+        double Odds(PlaceFit other) => Math.Exp(Math.Min(0, (other.FluxJy * other.FluxJy) - (fit.FluxJy * fit.FluxJy))
+            / (2 * detection.ErrorJy * detection.ErrorJy));
+        PlaceFit[] aliases = [.. others.Where(other => FitAt(other.Place).FluxJy / other.FluxJy < 0.5)];
+        double Spread(Func<Place, double> axis) => Math.Sqrt(
+            aliases.Sum(alias => Odds(alias) * Math.Pow(axis(alias.Place) - axis(fit.Place), 2)) / (1 + aliases.Sum(Odds)));
+        found.Add(detection with
+        {
+            PlaceErrors = (double.Hypot(errorL, Spread(place => place.L)), double.Hypot(errorM, Spread(place => place.M))),
+        });
+    }
+
+    // Returns whether there is a source, here or at one of the rival places.
+    private bool Examine(Place place, Place[] rivals)
+    {
+        var curve = new SourceCurve(store, place);
+        Pulses pulses = Describe(curve);
+        (double fluxJy, double claimed) = curve.Fit(pulses);
+        if (Math.Abs(claimed) < peaks.LevelOf(pulses.IsTrain))
+        {
+            return false;
+        }
+
+        PlaceFit[] fits =
+        [
+            .. rivals.Where(rival => new PlaceFit(store, curve, pulses, rival).FluxJy / fluxJy > AliasShare).Prepend(place)
+                .Select(start => PlaceFit.Refine(store, curve, pulses, start)).OrderByDescending(fit => fit.FluxJy / fluxJy),
+        ];
+        curve = new SourceCurve(store, fits[0].Place);
+        pulses = Describe(curve);
+        bool isLeftover = found.Exists(other => !other.IsModelled
+            && 2 * other.Pulses.Integrations.Intersect(pulses.Integrations).Count() > pulses.Integrations.Count()
+            && Math.Abs(curve.Fit(pulses).FluxJy) < LeftoverShare * Math.Abs(other.Curve.Fit(pulses).FluxJy));
+        if (isLeftover || !IsNew(curve.Place) || Detect(curve, pulses) is not { } detection)
+        {
+            return false;
+        }
+
+        Accept(detection, fits[1..]);
+        return true;
+    }
+
+    // The burst or the train, of either sign, that noise is least likely to have made.
+    private Pulses Describe(SourceCurve curve)
+    {
+        double LogExpected(Pulses pulses) => trials.LogExpectedAtOnePlace(Math.Abs(curve.Fit(pulses).Sigmas), pulses.IsTrain, pulses.Bands);
+        Pulses Best(int sign)
+        {
+            Pulses burst = BurstFit.Best(curve, sign, limits, trials);
+            return new[] { Axes.Ranges[0], burst.Bands }.Distinct()
+                .Select(bands => trains is null ? null : new TrainFit(curve, bands, sign, limits).Best(trains))
+                .OfType<Pulses>().Prepend(burst).MinBy(LogExpected)!;
+        }
+
+        // On for half of the time is the same as off for the other half, so a fall must be clearly the better fit.
+        (Pulses rise, Pulses fall) = (Best(1), Best(-1));
+        return LogExpected(fall) < LogExpected(rise) + (isSigned ? 0 : logRate) ? fall : rise;
+    }
+
+    private Detection? Detect(SourceCurve curve, Pulses pulses)
+    {
+        (double fluxJy, double claimed) = curve.Fit(pulses);
+        if (Math.Abs(claimed) < peaks.LevelOf(pulses.IsTrain))
+        {
+            return null;
+        }
+
+        var scatter = new BaselineScatter(store, curve, pulses);
+        double sigmas = scatter.SigmasOf(fluxJy), logExpected = trials.LogExpected(sigmas, pulses.IsTrain, pulses.Bands);
+        job.Verbose(Invariant($"{(pulses.IsTrain ? "Train" : "Burst")} at {Angle.FromRadians(curve.Place.L)} east, {Angle.FromRadians(curve.Place.M)} north, in {pulses.Integrations.Count()} integrations from number {pulses.Runs[0].First}: {claimed:0.0} sigma by the samples' noise, {sigmas:0.0} by the baselines' scatter."));
+        return logExpected < logRate ? new Detection(curve, pulses, scatter.ErrorJy, sigmas, logExpected) : null;
+    }
+}
