@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using MultiBeamClean.Formats.Polarisation;
 using MultiBeamClean.Jobs;
 using MultiBeamClean.Visibilities;
@@ -24,13 +25,15 @@ internal sealed class ExportedSamples
     {
         if (set.Processes.Size > 1)
         {
-            throw new MultiBeamCleanException("InvalidArgument", "These visibilities are shared among processes, so none "
+            throw new MultiBeamCleanException(
+                "InvalidArgument", "These visibilities are shared among processes, so none "
                 + "of them can write the whole set. Import them without -Distributed to export them.");
         }
 
         (this.set, this.job) = (set, set.WithLimit(job));
         IReadOnlyList<Correlation> held = set.Observation.Correlations;
-        HasLinearFeeds = set.Stokes is Stokes.XX or Stokes.YY || (held.Count > 0 && held.All(product => product >= Correlation.XX));
+        HasLinearFeeds = set.Stokes is Stokes.XX or Stokes.YY
+            || (held.Count > 0 && held.All(product => product >= Correlation.XX));
         originals = held.Count > 0 && set.Stokes <= Stokes.V ? FindOriginals(held) : null;
         Products = originals is not null ? [.. held]
             : set.Stokes != Stokes.I ? [Enum.Parse<Correlation>($"{set.Stokes}")]
@@ -57,7 +60,8 @@ internal sealed class ExportedSamples
         var startsMjd = new double[source.BlockCount];
         job.For(source.BlockCount, index =>
         {
-            startsMjd[index] = source.ReadBlock(index).Rows.Where(IsBaseline).Select(row => row.TimeMjd).DefaultIfEmpty().Min();
+            startsMjd[index] = source.ReadBlock(index).Rows.Where(IsBaseline).Select(row => row.TimeMjd)
+                .DefaultIfEmpty().Min();
             job.Progress("Ordering visibilities", (index + 1.0) / source.BlockCount);
         });
         int[] order = [.. Enumerable.Range(0, source.BlockCount).OrderBy(index => startsMjd[index])];
@@ -73,11 +77,14 @@ internal sealed class ExportedSamples
             garbage.Discarded(2L * block.Rows.Length * RowBytes(block));
             foreach ((int at, VisibilityRow row) in block.Rows.Index().Where(row => IsBaseline(row.Item)))
             {
-                waiting.Enqueue((block, at), (row.TimeMjd, numbers[row.Antenna1], numbers[row.Antenna2], block.LayoutIndex));
+                waiting.Enqueue(
+                    (block, at), (row.TimeMjd, numbers[row.Antenna1], numbers[row.Antenna2], block.LayoutIndex));
                 waitingBytes += RowBytes(block);
             }
 
-            double nextMjd = done + 1 < order.Length && waitingBytes <= mostBytes ? startsMjd[order[done + 1]] : double.PositiveInfinity;
+            double nextMjd = done + 1 < order.Length && waitingBytes <= mostBytes
+                ? startsMjd[order[done + 1]]
+                : double.PositiveInfinity;
             while (waiting.TryPeek(out var next, out var key) && key.Mjd < nextMjd)
             {
                 (IsSorted, last) = (IsSorted && key.CompareTo(last) >= 0, key);
@@ -90,7 +97,8 @@ internal sealed class ExportedSamples
     // A reader leaves a blank row where the coordinates were unusable.
     private static bool IsBaseline(VisibilityRow row) => row.Antenna1 != row.Antenna2;
 
-    private static long RowBytes(ProductBlock block) => 100 + (12L * block.Values.Length / Math.Max(1, block.Rows.Length));
+    private static long RowBytes(ProductBlock block) =>
+        100 + (12L * block.Values.Length / Math.Max(1, block.Rows.Length));
 
     private static int Family(Correlation product) => ((int)product - 1) / 4;
 
@@ -108,20 +116,21 @@ internal sealed class ExportedSamples
                 found[0].ReadBlock(index);
             }
         }
-        catch (MultiBeamCleanException exception) when (exception.ErrorId is "FileChanged" or "TruncatedFile" or "FileNotFound")
+        catch (MultiBeamCleanException fault) when (fault.ErrorId is "FileChanged" or "TruncatedFile" or "FileNotFound")
         {
             cause = "the files have changed since they were imported";
         }
 
         if (cause is not null && held.Count > 1 && !set.Observation.HandsAreCopies)
         {
-            job.Warn($"{string.Join(", ", set.Origins)}: only Stokes {set.Stokes} is written, and not {string.Join(", ", held)}, since {cause}.");
+            job.Warn($"{string.Join(", ", set.Origins)}: only Stokes {set.Stokes} is written, and not "
+                + $"{string.Join(", ", held)}, since {cause}.");
         }
 
         return cause is null ? found : null;
     }
 
-    [System.Runtime.CompilerServices.MethodImpl(System.Runtime.CompilerServices.MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private ProductBlock Read(int index)
     {
         var blocks = new VisibilityBlock[1 + (originals?.Length ?? 0)];
@@ -144,11 +153,14 @@ internal sealed class ExportedSamples
 
             for (int product = 0; product < blocks.Length - 1; product++)
             {
-                (values[at + product], weights[at + product]) = (blocks[product + 1].Values[sample], blocks[product + 1].Weights[sample]);
+                (values[at + product], weights[at + product]) =
+                    (blocks[product + 1].Values[sample], blocks[product + 1].Weights[sample]);
             }
 
-            (int first, int second, float before) = (at + converter.First, at + converter.Second, weights[at + converter.First]);
-            converter.Impose(own.Values[sample], own.Weights[sample], ref values[first], ref weights[first], ref values[second], ref weights[second]);
+            (int first, int second, float before) =
+                (at + converter.First, at + converter.Second, weights[at + converter.First]);
+            converter.Impose(own.Values[sample], own.Weights[sample], ref values[first], ref weights[first],
+                ref values[second], ref weights[second]);
             for (int other = at; other < at + count && before > 0; other++)
             {
                 weights[other] *= other == first || other == second ? 1 : weights[first] / before;

@@ -17,7 +17,9 @@ internal interface IVisibilityFile
     /// <summary>Whether Stokes I is the sum of its parallel hands, and not their mean.</summary>
     bool HandsAreSummed { get; }
 
-    /// <summary>Reads a block once, and gives it by each recipe. It is flagged where the recipe cannot be met.</summary>
+    /// <summary>
+    /// Reads a block once, and gives it by each recipe. It is flagged where the recipe cannot be met.
+    /// </summary>
     VisibilityBlock[] Read(int index, IReadOnlyList<Recipe> recipes);
 }
 
@@ -45,12 +47,16 @@ internal sealed class FileSource : IVisibilitySource
     }
 
     public VisibilityBlock ReadBlock(int index) =>
-        Observation.Siblings?.ReadOnce(index, () => file.Read(index, recipes))?[own] ?? file.Read(index, [recipes[own]])[0];
+        Observation.Siblings?.ReadOnce(index, () => file.Read(index, recipes))?[own]
+            ?? file.Read(index, [recipes[own]])[0];
 
     public IVisibilitySource Product(Correlation product) => new FileSource(
-        file, Observation with { Siblings = null }, [Scaled(file, products => StokesConverter.Copying(products, product))], 0);
+        file, Observation with { Siblings = null },
+            [Scaled(file, products => StokesConverter.Copying(products, product))], 0);
 
     // A file that holds the Stokes parameters themselves has had its convention applied.
     private static Recipe Scaled(IVisibilityFile file, Recipe recipe) => products =>
-        file.HandsAreSummed && products.Any(product => product > Correlation.V) ? recipe(products)?.Doubled() : recipe(products);
+        file.HandsAreSummed && products.Any(product => product > Correlation.V)
+            ? recipe(products)?.Doubled()
+            : recipe(products);
 }

@@ -10,7 +10,8 @@ internal static class ImportAdvice
 
     public static void WarnOfCopiedHands(Observation observation, ImportOptions options, Job job)
     {
-        if (observation.HandsAreCopies && options.AllStokes.Where(stokes => stokes != Stokes.I).ToList() is { Count: > 0 } others)
+        if (observation.HandsAreCopies && options.AllStokes.Where(stokes => stokes != Stokes.I)
+            .ToList() is { Count: > 0 } others)
         {
             job.Warn($"{observation.Origins[0]}: both hands of this file are copies of Stokes I, "
                 + $"so it tells nothing of {string.Join(", ", others)}. Import the original data instead.");

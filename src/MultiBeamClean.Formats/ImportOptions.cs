@@ -12,9 +12,13 @@ internal sealed record ImportOptions(string? Field = null, string? DataColumn = 
 
     public Stokes[] AllStokes => [.. FurtherStokes.Prepend(Stokes).Distinct()];
 
-    /// <summary>Patterns of the scan intents to keep. Null keeps those that observe the field for its own sake.</summary>
+    /// <summary>
+    /// Patterns of the scan intents to keep. Null keeps those that observe the field for its own sake.
+    /// </summary>
     public IReadOnlyList<string>? Intents { get; init; }
 
-    /// <summary>Whether Stokes I is the sum of the parallel hands, and not their mean. Null lets the file tell.</summary>
+    /// <summary>
+    /// Whether Stokes I is the sum of the parallel hands, and not their mean. Null lets the file tell.
+    /// </summary>
     public bool? HandsAreSummed { get; init; }
 }

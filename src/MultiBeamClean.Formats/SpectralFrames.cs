@@ -9,7 +9,8 @@ internal static class SpectralFrames
         ["SOURCE", "LSRK", "LSRD", "BARYCENT", "GEOCENTR", "TOPOCENT", "GALACTOC", "LOCALGRP", "CMBDIPOL"];
 
     /// <summary>What casacore calls each code.</summary>
-    public static string[] CasaNames { get; } = ["REST", "LSRK", "LSRD", "BARY", "GEO", "TOPO", "GALACTO", "LGROUP", "CMB"];
+    public static string[] CasaNames { get; } =
+        ["REST", "LSRK", "LSRD", "BARY", "GEO", "TOPO", "GALACTO", "LGROUP", "CMB"];
 
     public static string? FromCode(int code) => Names.ElementAtOrDefault(code);
 
@@ -18,7 +19,8 @@ internal static class SpectralFrames
         Array.IndexOf(Names, name == "HELIOCEN" ? "BARYCENT" : name) is >= 0 and int code ? code : UndefinedCode;
 
     /// <summary>Takes either name, since writers use both.</summary>
-    public static string? FromName(string name) => name.Trim().ToUpperInvariant() is var upper && CodeOf(upper) != UndefinedCode
+    public static string? FromName(string name) =>
+        name.Trim().ToUpperInvariant() is var upper && CodeOf(upper) != UndefinedCode
         ? upper
         : FromCode(Array.IndexOf(CasaNames, upper));
 }

@@ -13,7 +13,8 @@ internal static class VisibilityFiles
     public static IVisibilitySource Open(IEnumerable<string> paths, ImportOptions options, Job job, SkyDirection? phaseCentre = null) =>
         FieldJoiner.Join([.. paths.Distinct().Select(path => Open(path, options, job))], phaseCentre, job);
 
-    public static IVisibilitySource Open(string path, ImportOptions options, Job job) => OpenSiblings(path, options, job)[0];
+    public static IVisibilitySource Open(string path, ImportOptions options, Job job) =>
+        OpenSiblings(path, options, job)[0];
 
     /// <summary>A source for each polarisation that is asked for.</summary>
     public static IVisibilitySource[] OpenSiblings(string path, ImportOptions options, Job job) =>

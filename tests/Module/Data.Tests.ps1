@@ -35,7 +35,8 @@ Describe 'Import-Visibility' {
         foreach ($stokes in ('V', 'I'), 'V,I', 'vi') {
             (Import-Visibility pair/* -Stokes $stokes -WarningAction Ignore).Stokes | Should -Be 'V', 'I'
         }
-        (Import-Visibility pair/* -Stokes I, RR -Separate -WarningAction Ignore).Stokes | Should -Be 'I', 'RR', 'I', 'RR'
+        (Import-Visibility pair/* -Stokes I, RR -Separate -WarningAction Ignore).Stokes |
+            Should -Be 'I', 'RR', 'I', 'RR'
         Import-Visibility pair/b.uvfits -Stokes ([MultiBeamClean.Visibilities.Stokes]::I) | Should -HaveCount 1
         { Import-Visibility pair/b.uvfits -Stokes P } | Should -Throw '*not a polarisation*'
     }

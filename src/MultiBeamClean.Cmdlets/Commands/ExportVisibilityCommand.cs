@@ -33,7 +33,8 @@ public sealed class ExportVisibilityCommand : JobCmdlet
         InputGuard.Check(path, InputObject);
         if (written.Contains(path))
         {
-            throw new MultiBeamCleanException("OutputExists", $"{path}: an earlier set in this pipeline was written here, "
+            throw new MultiBeamCleanException(
+                "OutputExists", $"{path}: an earlier set in this pipeline was written here, "
                 + "and a file holds one. Give each its own name, such as with a script block for -Path.");
         }
 
@@ -43,7 +44,8 @@ public sealed class ExportVisibilityCommand : JobCmdlet
         }
 
         Run(isTable
-            ? job => Ranks.WriteOnce(path, () => OutputTable.Write(path, Force, folder => MeasurementSetWriter.Write(folder, InputObject, job)))
+            ? job => Ranks.WriteOnce(path, () =>
+                OutputTable.Write(path, Force, folder => MeasurementSetWriter.Write(folder, InputObject, job)))
             : job => Ranks.WriteFile(path, Force, stream => UvFitsWriter.Write(stream, InputObject, job)));
         written.Add(path);
         if (PassThru)

@@ -100,11 +100,13 @@ public sealed class ImportVisibilityCommand : ComputeCmdlet
         IVisibilitySource[] joined = [.. files[0].Select((_, stokes) =>
             FieldJoiner.Join([.. files.Select(file => file[stokes])], PhaseCentre, stokes == 0 ? job : Job.Default))];
         VisibilitySet[] sets = Distributed && MpiJob.Current is { } mpi
-            ? SharedSource.ShareSiblings(joined, mpi.World, job with { MemoryLimitBytes = job.MemoryLimitBytes ?? mpi.MemoryLimitBytes })
+            ? SharedSource.ShareSiblings(
+                joined, mpi.World, job with { MemoryLimitBytes = job.MemoryLimitBytes ?? mpi.MemoryLimitBytes })
             : VisibilitySet.CreateSiblings(joined, job);
         if (sets.Max(set => set.NonFiniteCount) is > 0 and long count)
         {
-            job.Warn(Invariant($"{string.Join(", ", sets[0].Origins)}: {count:N0} samples were NaN or infinite, and are flagged."));
+            job.Warn(Invariant(
+                $"{string.Join(", ", sets[0].Origins)}: {count:N0} samples were NaN or infinite, and are flagged."));
         }
 
         return sets;

@@ -81,8 +81,10 @@ public sealed class SelectVisibilityCommand : ComputeCmdlet
             ExcludedAntennas = ExcludeAntenna,
             PhaseCentre = PhaseCentre,
         };
-        bool onlyAverages = selection == new VisibilitySelection() && (AverageTime is not null || AverageFrequency is not null);
+        bool onlyAverages = selection == new VisibilitySelection()
+            && (AverageTime is not null || AverageFrequency is not null);
         WriteObject(Run(job =>
-            Averaging.Apply(onlyAverages ? InputObject : selection.Apply(InputObject, job), AverageTime, AverageFrequency, job)));
+            Averaging.Apply(
+                onlyAverages ? InputObject : selection.Apply(InputObject, job), AverageTime, AverageFrequency, job)));
     }
 }

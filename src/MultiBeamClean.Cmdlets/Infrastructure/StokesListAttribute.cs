@@ -3,7 +3,9 @@ using MultiBeamClean.Visibilities;
 
 namespace MultiBeamClean.Cmdlets;
 
-/// <summary>Binds I,Q as a list, 'I,Q' and IQUV alike. PowerShell would add the names in one text up to a third.</summary>
+/// <summary>
+/// Binds I,Q as a list, 'I,Q' and IQUV alike. PowerShell would add the names in one text up to a third.
+/// </summary>
 [AttributeUsage(AttributeTargets.Property)]
 internal sealed class StokesListAttribute : ArgumentTransformationAttribute
 {

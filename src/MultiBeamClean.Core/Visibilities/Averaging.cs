@@ -14,7 +14,8 @@ internal static class Averaging
 
         if (interval is not null && set.Processes.Size > 1)
         {
-            throw new MultiBeamCleanException("InvalidArgument", $"{origin}: the rows of one average lie with different "
+            throw new MultiBeamCleanException(
+                "InvalidArgument", $"{origin}: the rows of one average lie with different "
                 + "processes. Import without -Distributed, average and export, then share the smaller file.");
         }
 

@@ -40,7 +40,8 @@ internal sealed class AveragingPlan
         job.For(source.BlockCount, index =>
         {
             var seen = source.ReadBlock(index).Rows.Select(row => (row.TimeMjd, row.Scan)).Distinct()
-                .Select(row => (Time: Array.BinarySearch(timesMjd, row.TimeMjd), row.Scan)).Where(row => row.Time >= 0).ToList();
+                .Select(row => (Time: Array.BinarySearch(timesMjd, row.TimeMjd), row.Scan)).Where(row => row.Time >= 0)
+                .ToList();
             firstTimes[index] = seen.Select(row => row.Time).DefaultIfEmpty(timesMjd.Length - 1).Min();
             lock (scans)
             {
@@ -67,7 +68,8 @@ internal sealed class AveragingPlan
     public bool JoinsAny => BinTimesMjd.Length < timesMjd.Length;
 
     /// <summary>Null for a row at a time that has no usable samples.</summary>
-    public AveragedRow? AverageOf(in VisibilityRow row) => Array.BinarySearch(timesMjd, row.TimeMjd) is >= 0 and int time
+    public AveragedRow? AverageOf(in VisibilityRow row) =>
+        Array.BinarySearch(timesMjd, row.TimeMjd) is >= 0 and int time
         ? new AveragedRow(bins[time], row.Scan, row.Antenna1, row.Antenna2)
         : null;
 
@@ -105,9 +107,12 @@ internal sealed class AveragingPlan
 
             VisibilityBlock block = source.ReadBlock(index);
             int layout = block.LayoutIndex;
-            AveragingChunk chunk = filling.GetValueOrDefault(layout) is { SampleCount: < VisibilityBlock.TargetSampleCount } open
-                ? open
-                : filling[layout] = new AveragingChunk(layout);
+            AveragingChunk? chunk = filling.GetValueOrDefault(layout);
+            if (chunk is not { SampleCount: < VisibilityBlock.TargetSampleCount })
+            {
+                filling[layout] = chunk = new AveragingChunk(layout);
+            }
+
             long countBefore = chunk.SampleCount;
             List<(AveragedRow Row, AveragingChunk Owner)> begun = [];
             foreach (AveragedRow row in block.Rows.Select(row => AverageOf(row)).OfType<AveragedRow>().Distinct())
@@ -131,7 +136,8 @@ internal sealed class AveragingPlan
                 chunk.Foreign.UnionWith(begun.Where(row => row.Owner != chunk).Select(row => row.Row));
             }
 
-            foreach (AveragingChunk owner in begun.Select(row => row.Owner).Distinct().Where(owner => !isOwn || owner != chunk))
+            foreach (AveragingChunk owner in begun.Select(row => row.Owner).Distinct()
+                .Where(owner => !isOwn || owner != chunk))
             {
                 owner.Further.Add(index);
             }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace MultiBeamClean.Visibilities;
 
 /// <summary>Weighted means of neighbouring channels, never across windows or gaps in the band.</summary>
@@ -29,7 +31,7 @@ internal sealed class ChannelAveragedSource : IVisibilitySource
     public IVisibilitySource? Product(Correlation product) =>
         source.Product(product) is { } whole ? new ChannelAveragedSource(whole, widthHz) : null;
 
-    [System.Runtime.CompilerServices.MethodImpl(System.Runtime.CompilerServices.MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public VisibilityBlock ReadBlock(int index)
     {
         VisibilityBlock block = source.ReadBlock(index);
@@ -73,7 +75,9 @@ internal sealed class ChannelAveragedSource : IVisibilitySource
             bool joins = layout.Windows[channel] == layout.Windows[channel - 1]
                 && stepHz < GapWidths * (ownHz + Math.Abs(layout.WidthsHz[channel - 1])) / 2
                 && filledHz + ownHz <= WidthTolerance * widthHz;
-            (found[channel], filledHz) = joins ? (found[channel - 1], filledHz + ownHz) : (found[channel - 1] + 1, ownHz);
+            (found[channel], filledHz) = joins
+                ? (found[channel - 1], filledHz + ownHz)
+                : (found[channel - 1] + 1, ownHz);
         }
 
         return found;

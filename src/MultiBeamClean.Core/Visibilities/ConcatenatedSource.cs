@@ -31,7 +31,8 @@ internal sealed class ConcatenatedSource : IVisibilitySource
 
         foreach (IVisibilitySource source in sources)
         {
-            var part = new Part(source, Enlist(source.Observation.Antennas, antennas), [.. source.Observation.Layouts.Select(IndexOfLayout)]);
+            var part = new Part(source, Enlist(source.Observation.Antennas, antennas),
+                [.. source.Observation.Layouts.Select(IndexOfLayout)]);
             blocks.AddRange(Enumerable.Range(0, source.BlockCount).Select(index => (part, index)));
         }
 
@@ -46,7 +47,8 @@ internal sealed class ConcatenatedSource : IVisibilitySource
                 source.Observation.PointingCentre is { } other
                 && FieldJoiner.DegreesApart(first, other) <= MostPointingDegreesApart) ? first : null,
             Layouts = layouts,
-            SpectralFrame = sources.Select(source => source.Observation.SpectralFrame).Distinct().ToList() is [var frame] ? frame : null,
+            SpectralFrame = sources.Select(source => source.Observation.SpectralFrame).Distinct()
+                .ToList() is [var frame] ? frame : null,
             Correlations = [.. sources.SelectMany(source => source.Observation.Correlations).Distinct().Order()],
             HandsAreCopies = sources.Any(source => source.Observation.HandsAreCopies),
             HasCorrectedClock = sources.Any(source => source.Observation.HasCorrectedClock),
@@ -73,7 +75,9 @@ internal sealed class ConcatenatedSource : IVisibilitySource
         };
     }
 
-    /// <summary>Adds the antennas that are new, and returns the index of each. No two of one source become one.</summary>
+    /// <summary>
+    /// Adds the antennas that are new, and returns the index of each. No two of one source become one.
+    /// </summary>
     private static int[] Enlist(IReadOnlyList<Antenna> own, List<Antenna> known)
     {
         ILookup<string, int> byName = Enumerable.Range(0, known.Count).ToLookup(index => known[index].Name);
@@ -97,7 +101,8 @@ internal sealed class ConcatenatedSource : IVisibilitySource
     }
 
     private static bool AreTogether(Antenna a, Antenna b) =>
-        double.Hypot(double.Hypot(a.XMetres - b.XMetres, a.YMetres - b.YMetres), a.ZMetres - b.ZMetres) <= MostMetresApart;
+        double.Hypot(
+            double.Hypot(a.XMetres - b.XMetres, a.YMetres - b.YMetres), a.ZMetres - b.ZMetres) <= MostMetresApart;
 
     private sealed record Part(IVisibilitySource Source, int[] Antennas, int[] Layouts);
 }

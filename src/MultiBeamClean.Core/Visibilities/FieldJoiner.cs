@@ -25,7 +25,8 @@ internal static class FieldJoiner
 
         if (all.Select(one => one.SpectralFrame).OfType<string>().Distinct().ToList() is { Count: > 1 } frames)
         {
-            job.Warn($"The files give frequencies in different frames ({string.Join(", ", frames)}), which are joined as they stand.");
+            job.Warn($"The files give frequencies in different frames ({string.Join(", ", frames)}), which are joined "
+                + "as they stand.");
         }
 
         SkyDirection centre = phaseCentre ?? first.PhaseCentre;

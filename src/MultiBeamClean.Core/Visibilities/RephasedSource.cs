@@ -9,7 +9,8 @@ internal sealed class RephasedSource : IVisibilitySource
     private RephasedSource(IVisibilitySource source, SkyDirection centre)
     {
         this.source = source;
-        Observation = source.Observation with { PhaseCentre = centre, PointingCentre = source.Observation.PointingCentre };
+        Observation =
+            source.Observation with { PhaseCentre = centre, PointingCentre = source.Observation.PointingCentre };
         double[][] oldAxes = AxesOf(source.Observation.PhaseCentre);
         rotation = Array.ConvertAll(AxesOf(centre), axis => Array.ConvertAll(oldAxes, old => Dot(axis, old[0], old[1], old[2])));
     }

@@ -26,14 +26,20 @@ internal sealed class SharedSource : IVisibilitySource
     public static VisibilitySet Share(IVisibilitySource source, IProcessGroup processes, Job job) =>
         ShareSiblings([source], processes, job)[0];
 
-    public static VisibilitySet[] ShareSiblings(IReadOnlyList<IVisibilitySource> sources, IProcessGroup processes, Job job)
+    public static VisibilitySet[] ShareSiblings(
+        IReadOnlyList<IVisibilitySource> sources, IProcessGroup processes, Job job)
     {
         IVisibilitySource source = sources[0];
         Observation observation = source.Observation;
-        double[] own = [sources.Count, source.BlockCount, observation.Origins.Count, observation.Antennas.Count, observation.Layouts.Sum(layout => layout.FrequenciesHz.Sum()), observation.PhaseCentre.RaDegrees, (int)observation.Stokes];
+        double[] own =
+            [sources.Count, source.BlockCount, observation.Origins.Count, observation.Antennas.Count,
+            observation.Layouts.Sum(layout => layout.FrequenciesHz.Sum()), observation.PhaseCentre.RaDegrees,
+            (int)observation.Stokes];
         return processes.Gather(own).Chunk(own.Length).All(other => other.SequenceEqual(own))
             ? VisibilitySet.CreateSiblings(
-                processes.Size == 1 ? sources : [.. sources.Select(one => new SharedSource(one, processes.Rank, processes.Size))], job, processes)
+                processes.Size == 1
+                    ? sources
+                    : [.. sources.Select(one => new SharedSource(one, processes.Rank, processes.Size))], job, processes)
             : throw new MultiBeamCleanException(
                 "RanksDiffer", $"{string.Join(", ", observation.Origins)}: the ranks of this job opened different data. Give each the same files; -Distributed shares out the rows.");
     }

@@ -11,7 +11,8 @@ internal static class SourcePass
         IReadOnlyList<IVisibilitySource> sources, StampSurvey? stamps, IProcessGroup processes, Job job)
     {
         int blockCount = sources[0].BlockCount;
-        VisibilitySurvey[] surveys = [.. sources.Select(source => new VisibilitySurvey(source.Observation, blockCount))];
+        VisibilitySurvey[] surveys =
+            [.. sources.Select(source => new VisibilitySurvey(source.Observation, blockCount))];
         long bytesLeft = Math.Min(MostBytesHeld * sources.Count, MemoryBudget.LimitBytes(job) / 8);
         VisibilityBlock[][]? held = [.. sources.Select(_ => new VisibilityBlock[blockCount])];
         var garbage = new GarbageMeter(job);
@@ -34,6 +35,7 @@ internal static class SourcePass
             job.Progress("Reading visibilities", (index + 1.0) / blockCount);
         });
         Array.ForEach(surveys, survey => survey.Complete(processes));
-        return [.. sources.Select((source, at) => (held is null ? source : MemorySource.Of(source, held[at]), surveys[at]))];
+        return [.. sources.Select(
+            (source, at) => (held is null ? source : MemorySource.Of(source, held[at]), surveys[at]))];
     }
 }

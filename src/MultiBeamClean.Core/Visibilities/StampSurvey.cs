@@ -59,7 +59,7 @@ internal sealed class StampSurvey(int antennaCount)
         {
             last = LastOfIntegration(all, first);
 
-            // The middle stamp, but at either end the outermost, so that the data still start and end when the file says.
+            // The middle stamp, but at either end the outermost, so that the data keep their span.
             double mjd = all[first == 0 ? first : last == all.Length - 1 ? last : (first + last) / 2].Mjd;
             foreach (Stamp stamp in all.AsSpan(first..(last + 1)))
             {
@@ -85,7 +85,8 @@ internal sealed class StampSurvey(int antennaCount)
     private static void MeasureCadences(Stamp[] all)
     {
         // Joined or averaged files may hold a baseline several times in each integration. Only one more is a repeat.
-        int copies = all.SelectMany(stamp => stamp.Keys.CountBy(key => key)).Select(key => key.Value).DefaultIfEmpty().Max();
+        int copies = all.SelectMany(stamp => stamp.Keys.CountBy(key => key)).Select(key => key.Value).DefaultIfEmpty()
+            .Max();
         Dictionary<long, Queue<Stamp>> lastSeen = [];
         foreach (Stamp stamp in all)
         {

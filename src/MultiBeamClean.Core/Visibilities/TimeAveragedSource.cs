@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace MultiBeamClean.Visibilities;
@@ -12,7 +13,7 @@ internal sealed class TimeAveragedSource(IVisibilitySource source, AveragingPlan
     public IVisibilitySource? Product(Correlation product) =>
         source.Product(product) is { } whole ? new TimeAveragedSource(whole, plan) : null;
 
-    [System.Runtime.CompilerServices.MethodImpl(System.Runtime.CompilerServices.MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public VisibilityBlock ReadBlock(int index)
     {
         AveragingChunk chunk = plan.Chunks[index];

@@ -6,7 +6,8 @@ namespace MultiBeamClean.Visibilities;
 /// <param name="Scan">The file's scan number, or 0 if it has none.</param>
 /// <param name="IntegrationSeconds">0 if the file does not say.</param>
 internal readonly record struct VisibilityRow(
-    double UMetres, double VMetres, double WMetres, double TimeMjd, int Antenna1, int Antenna2, int Scan, float IntegrationSeconds)
+    double UMetres, double VMetres, double WMetres, double TimeMjd, int Antenna1, int Antenna2, int Scan,
+    float IntegrationSeconds)
 {
     /// <summary>How far the file's own stamp lies after the time of the integration.</summary>
     public double StampOffsetDays { get; init; }

@@ -88,7 +88,9 @@ public sealed class VisibilitySet
     /// <summary>The limit the set was made under. Later steps keep to it unless they are given their own.</summary>
     internal long? MemoryLimitBytes { get; }
 
-    /// <summary>The same object in the sets of one import and in all that is made of them. Null for a lone set.</summary>
+    /// <summary>
+    /// The same object in the sets of one import and in all that is made of them. Null for a lone set.
+    /// </summary>
     internal Siblings? Siblings => Observation.Siblings;
 
     /// <summary>Whether rows were moved from their stamps to the time of their integration.</summary>
@@ -112,7 +114,8 @@ public sealed class VisibilitySet
         if (moves.Count > 0)
         {
             string origin = string.Join(", ", sources[0].Observation.Origins);
-            job.Verbose(Invariant($"{origin}: {moves.Count:N0} time stamps that jitter are moved to their integration."));
+            job.Verbose(
+                Invariant($"{origin}: {moves.Count:N0} time stamps that jitter are moved to their integration."));
         }
 
         return [.. read.Select(one =>
@@ -164,7 +167,8 @@ public sealed class VisibilitySet
 
     private VisibilitySet Derive(IVisibilitySource view, Job job, bool hasSnappedTimes)
     {
-        (IVisibilitySource source, VisibilitySurvey survey) = SourcePass.Run([view], null, Processes, WithLimit(job))[0];
+        (IVisibilitySource source, VisibilitySurvey survey) =
+            SourcePass.Run([view], null, Processes, WithLimit(job))[0];
         return Checked(source, survey, Processes, WithLimit(job), hasSnappedTimes);
     }
 

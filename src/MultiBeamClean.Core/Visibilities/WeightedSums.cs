@@ -15,6 +15,8 @@ internal readonly struct WeightedSums(int count)
         layoutIndex,
         rows,
         Array.ConvertAll(sums, sum =>
-            sum.Weight > 0 ? new ComplexFloat((float)(sum.Real / sum.Weight), (float)(sum.Imaginary / sum.Weight)) : default),
+            sum.Weight > 0
+                ? new ComplexFloat((float)(sum.Real / sum.Weight), (float)(sum.Imaginary / sum.Weight))
+                : default),
         Array.ConvertAll(sums, sum => (float)Math.Min(sum.Weight, float.MaxValue)));
 }

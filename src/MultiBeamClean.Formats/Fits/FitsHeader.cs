@@ -91,7 +91,8 @@ internal sealed class FitsHeader(string origin = "")
 
             if (++recordCount * (RecordBytes / FitsCard.Length) > MostCards)
             {
-                throw header.Corrupt(FormattableString.Invariant($"a header has no END among its first {MostCards:N0} cards"));
+                throw header.Corrupt(
+                    FormattableString.Invariant($"a header has no END among its first {MostCards:N0} cards"));
             }
 
             input.Read(offset, record);

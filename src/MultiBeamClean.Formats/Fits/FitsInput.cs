@@ -99,14 +99,15 @@ internal sealed class FitsInput : IDisposable
                 job.Progress("Unpacking", (double)packed.Position / packed.Length);
                 if (offset > MostBytesAtAnyRatio && offset > MostRatio * packed.Length)
                 {
-                    throw new MultiBeamCleanException("TooLarge", FormattableString.Invariant(
-                        $"{Path}: it unpacks to over {MostBytesAtAnyRatio >> 20} MB and over {MostRatio} times its size, ")
+                    throw new MultiBeamCleanException("TooLarge", $"{Path}: it unpacks to over "
+                        + $"{MostBytesAtAnyRatio >> 20} MB and over {MostRatio} times its size, "
                         + "so it is mostly padding. If it is what you meant, unpack it with gunzip first.");
                 }
 
                 // Zeros need no room on the disk.
                 RandomAccess.SetLength(handle, offset + count);
-                RandomAccess.Write(handle, buffer.AsSpan(0, buffer.AsSpan(0, count).LastIndexOfAnyExcept((byte)0) + 1), offset);
+                RandomAccess.Write(
+                    handle, buffer.AsSpan(0, buffer.AsSpan(0, count).LastIndexOfAnyExcept((byte)0) + 1), offset);
                 if (offset == 0 && !buffer.AsSpan().StartsWith("SIMPLE"u8))
                 {
                     // The start is enough to say what else it is.

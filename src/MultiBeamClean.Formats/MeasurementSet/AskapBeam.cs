@@ -10,7 +10,9 @@ internal sealed record AskapBeam(int Number, double EastRadians, double NorthRad
 {
     public bool IsOffset => EastRadians != 0 || NorthRadians != 0;
 
-    /// <summary>The position angle of X on the sky. The feeds sit at 45 degrees to the axis that FEED describes.</summary>
+    /// <summary>
+    /// The position angle of X on the sky. The feeds sit at 45 degrees to the axis that FEED describes.
+    /// </summary>
     public double FeedRadians => (Math.PI / 4) - ReceptorRadians;
 
     public static bool IsAskap(string telescope) => telescope.Equals("ASKAP", StringComparison.OrdinalIgnoreCase);
@@ -39,13 +41,15 @@ internal sealed record AskapBeam(int Number, double EastRadians, double NorthRad
 
         // The footprint may move between fields, and FEED then has rows for each stretch of time.
         double seconds = main.Column("TIME").Scalar<double>(files, firstRow);
-        (Column ids, Column times, Column spans) = (feeds.Column("FEED_ID"), feeds.Column("TIME"), feeds.Column("INTERVAL"));
+        (Column ids, Column times, Column spans) =
+            (feeds.Column("FEED_ID"), feeds.Column("TIME"), feeds.Column("INTERVAL"));
         double SecondsOutside(int row) =>
             Math.Max(0, Math.Abs(times.Scalar<double>(files, row) - seconds) - (spans.Scalar<double>(files, row) / 2));
         int found = Enumerable.Range(0, (int)feeds.RowCount).Where(row => ids.Scalar<int>(files, row) == number)
             .OrderBy(SecondsOutside).FirstOrDefault(-1);
         return found >= 0 && feeds.Column("BEAM_OFFSET").Cell<double>(files, found) is [var west, var north, ..]
-            && (feeds.OptionalColumn(AskapConvention.SavedAngles) ?? feeds.Column("RECEPTOR_ANGLE")).Cell<double>(files, found) is [var angle, ..]
+            && (feeds.OptionalColumn(AskapConvention.SavedAngles) ?? feeds.Column("RECEPTOR_ANGLE"))
+                .Cell<double>(files, found) is [var angle, ..]
             && double.IsFinite(west + north + angle)
             ? new AskapBeam(number, -west, north, angle)
             : null;

@@ -36,11 +36,14 @@ internal static class AskapConvention
         bool hasRun = Mentions("fixms") || Mentions("fix_ms");
 
         // Its other half, which mends only the direction, makes the backup and no new column.
-        return !(main.Subtable("FEED")?.Has(SavedAngles) == true || Mentions("fix_ms_corrs") || Mentions(FitsConventions.Origin)
+        return !(main.Subtable("FEED")?.Has(SavedAngles) == true || Mentions("fix_ms_corrs")
+            || Mentions(FitsConventions.Origin)
             || ((hasBackup || hasRun) && column != "DATA") || (hasRun && !hasBackup && !Mentions("fix_ms_dir")));
     }
 
-    /// <summary>Turns XX, XY, YX and YY from feeds at this position angle to north and east. A flag on one flags all.</summary>
+    /// <summary>
+    /// Turns XX, XY, YX and YY from feeds at this position angle to north and east. A flag on one flags all.
+    /// </summary>
     public static void TurnToSky(Span<ComplexFloat> values, Span<float> weights, double feedRadians)
     {
         (float sin, float cos) = ((float)Math.Sin(2 * feedRadians), (float)Math.Cos(2 * feedRadians));
@@ -62,7 +65,8 @@ internal static class AskapConvention
     {
         using var files = new OpenFiles();
         return main.Subtable("HISTORY") is not { } table ? [] : [..
-            from column in ((string[])["APPLICATION", "ORIGIN", "MESSAGE"]).Select(table.OptionalColumn).OfType<Column>()
+            from column in ((string[])["APPLICATION", "ORIGIN", "MESSAGE"]).Select(table.OptionalColumn)
+                .OfType<Column>()
             from row in Enumerable.Range(0, (int)table.RowCount)
             select column.Text(files, row)];
     }
@@ -82,12 +86,15 @@ internal static class AskapConvention
             foreach (long row in (long[])[plan.Ranges[0].First, plan.Ranges[^1].End - 1])
             {
                 int width = data.ShapeAt(files, row).Shape.Width;
-                (ComplexFloat[] before, ComplexFloat[] after) = (data.Cell<ComplexFloat>(files, row), corrected.Cell<ComplexFloat>(files, row));
+                (ComplexFloat[] before, ComplexFloat[] after) =
+                    (data.Cell<ComplexFloat>(files, row), corrected.Cell<ComplexFloat>(files, row));
                 for (int at = 0; at < Math.Min(before.Length, after.Length); at += width)
                 {
                     double doubled = 2.0 * (before[at].Real + before[at + width - 1].Real);
                     double error = after[at].Real + after[at + width - 1].Real - doubled;
-                    (power, misfit) = double.IsFinite(error) ? (power + (doubled * doubled), misfit + (error * error)) : (power, misfit);
+                    (power, misfit) = double.IsFinite(error)
+                        ? (power + (doubled * doubled), misfit + (error * error))
+                        : (power, misfit);
                 }
             }
         }

@@ -2,20 +2,26 @@ using MultiBeamClean.Visibilities;
 
 namespace MultiBeamClean.Formats.MeasurementSet;
 
-/// <summary>ALMA stores, beside each window, its mean over channels and the readings of its detectors and radiometers.</summary>
+/// <summary>
+/// ALMA stores, beside each window, its mean over channels and the readings of its detectors and radiometers.
+/// </summary>
 internal static class AuxiliaryWindows
 {
     private static readonly string[] Marks = ["CH_AVG", "#SQLD", "WVR#"];
 
-    /// <summary>The descriptions whose windows repeat others or are no sky data. None, if nothing else would be left.</summary>
+    /// <summary>
+    /// The descriptions whose windows repeat others or are no sky data. None, if nothing else would be left.
+    /// </summary>
     public static HashSet<int> Among(IReadOnlyList<int> descriptions, Subtables subtables, string telescope)
     {
         bool IsAuxiliary(int description)
         {
             string name = subtables.WindowName(description).ToUpperInvariant();
             return Marks.Any(mark => name.Contains(mark, StringComparison.Ordinal))
-                || (telescope.Equals("ALMA", StringComparison.OrdinalIgnoreCase) && !name.Contains("FULL_RES", StringComparison.Ordinal)
-                    && subtables.Layout(description) is { Count: 1 } lone && descriptions.Any(other => Repeats(lone, subtables.Layout(other))));
+                || (telescope.Equals("ALMA", StringComparison.OrdinalIgnoreCase)
+                    && !name.Contains("FULL_RES", StringComparison.Ordinal)
+                    && subtables.Layout(description) is { Count: 1 } lone
+                        && descriptions.Any(other => Repeats(lone, subtables.Layout(other))));
         }
 
         HashSet<int> found = [.. descriptions.Where(IsAuxiliary)];

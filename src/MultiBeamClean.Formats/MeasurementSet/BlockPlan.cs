@@ -33,7 +33,8 @@ internal sealed class BlockPlan(int fieldNumber, int description)
         List<BlockPlan> plans = [];
         Dictionary<long, (BlockPlan Plan, int MostRows)> filling = [];
         using var files = new OpenFiles();
-        using Rented<int> fieldBuffer = new(MostRangeRows), descriptionBuffer = new(MostRangeRows), stateBuffer = new(MostRangeRows);
+        using Rented<int> fieldBuffer = new(MostRangeRows), descriptionBuffer = new(MostRangeRows),
+            stateBuffer = new(MostRangeRows);
         for (long first = 0; first < rowCount; first += MostRangeRows)
         {
             job.Cancellation.ThrowIfCancellationRequested();
@@ -56,7 +57,8 @@ internal sealed class BlockPlan(int fieldNumber, int description)
                 }
 
                 int end = row + 1, limit = Math.Min(count, row + open.MostRows - open.Plan.RowCount);
-                while (end < limit && fields[end] == field && descriptions[end] == description && states[end] == states[row])
+                while (end < limit && fields[end] == field && descriptions[end] == description
+                    && states[end] == states[row])
                 {
                     end++;
                 }

@@ -10,8 +10,11 @@ internal static class Ephemeris
     private const string Remedy = "Give the field a fixed position first, such as with CASA's fixplanets.";
 
     /// <summary>Null if the field follows none.</summary>
-    /// <param name="isAtOrigin">Whether PHASE_DIR is zero. Many writers leave EPHEMERIS_ID at 0 and mean nothing by it.</param>
-    public static (SkyDirection Centre, string Frame)? At(Table fields, int field, double mjd, bool isAtOrigin, string origin)
+    /// <param name="isAtOrigin">
+    /// Whether PHASE_DIR is zero. Many writers leave EPHEMERIS_ID at 0 and mean nothing by it.
+    /// </param>
+    public static (SkyDirection Centre, string Frame)? At(
+        Table fields, int field, double mjd, bool isAtOrigin, string origin)
     {
         using var files = new OpenFiles();
         if (fields.OptionalColumn("EPHEMERIS_ID")?.Scalar<int>(files, field) is not (>= 0 and int number))
@@ -21,7 +24,8 @@ internal static class Ephemeris
 
         MultiBeamCleanException Refusal(string cause) =>
             new("UnsupportedEphemeris", $"{origin}: the field follows an ephemeris {cause}. {Remedy}");
-        string? folder = Directory.EnumerateDirectories(fields.Folder, FormattableString.Invariant($"EPHEM{number}_*")).Order().FirstOrDefault();
+        string? folder = Directory.EnumerateDirectories(fields.Folder, FormattableString.Invariant($"EPHEM{number}_*"))
+            .Order().FirstOrDefault();
         if (folder is null)
         {
             return isAtOrigin ? throw Refusal("that is missing from the FIELD folder") : null;
@@ -58,6 +62,8 @@ internal static class Ephemeris
         }
 
         var centre = new SkyDirection((Between("RA") + 360) % 360, Between("DEC"));
-        return double.IsFinite(centre.RaDegrees) && Math.Abs(centre.DecDegrees) <= 90 ? (centre, frame) : throw Refusal("that is damaged");
+        return double.IsFinite(centre.RaDegrees) && Math.Abs(centre.DecDegrees) <= 90
+            ? (centre, frame)
+            : throw Refusal("that is damaged");
     }
 }

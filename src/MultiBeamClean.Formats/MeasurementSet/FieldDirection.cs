@@ -65,7 +65,8 @@ internal static class FieldDirection
         foreach (Column column in PointingColumns.Select(fields.OptionalColumn).OfType<Column>())
         {
             string own = FrameName(fields, column, field, files).ToUpperInvariant();
-            if (column.Cell<double>(files, field) is [var longitude, var latitude, ..] && (longitude, latitude) != (0, 0)
+            if (column.Cell<double>(files, field) is [var longitude, var latitude, ..]
+                && (longitude, latitude) != (0, 0)
                 && (own == frame || (own, frame) is ("J2000" or "ICRS", "J2000" or "ICRS")))
             {
                 double scale = DegreesPerUnit(column);

@@ -21,7 +21,8 @@ internal sealed class MeasurementSetSource : IVisibilityFile
         plans = BlockPlan.Make(columns, table.RowCount, subtables.RowsPerBlock, job);
         int field = FieldChooser.Choose([.. plans.Select(plan => plan.Field).Distinct().Order().Select(number => (number, subtables.FieldName(number)))], options.Field, path);
         plans.RemoveAll(plan => plan.Field != field);
-        HashSet<int> statesLeftOut = ScanIntents.LeftOut(table, plans.SelectMany(plan => plan.States), options.Intents, job);
+        HashSet<int> statesLeftOut = ScanIntents.LeftOut(
+            table, plans.SelectMany(plan => plan.States), options.Intents, job);
         plans.RemoveAll(plan => plan.States.IsSubsetOf(statesLeftOut));
         string telescope = subtables.Telescope(plans[0].Ranges[0].First);
         List<int> used = ChooseDescriptions(subtables, telescope, options.AllStokes, path, job);
@@ -34,10 +35,12 @@ internal sealed class MeasurementSetSource : IVisibilityFile
         List<ChannelLayout> layouts = [];
         foreach (int description in used)
         {
-            (ChannelLayout layout, Correlation[] products) = (subtables.Layout(description), subtables.Products(description));
+            (ChannelLayout layout, Correlation[] products) =
+                (subtables.Layout(description), subtables.Products(description));
             bool turns = HandsAreSummed && products is [Correlation.XX, Correlation.XY, Correlation.YX, Correlation.YY];
             var cell = CellShape.Of([products.Length, layout.Count], path);
-            descriptions[description] = (layouts.Count, new SampleReader(samples, cell, products, turns ? beam?.FeedRadians : null));
+            descriptions[description] =
+                (layouts.Count, new SampleReader(samples, cell, products, turns ? beam?.FeedRadians : null));
             layouts.Add(layout);
         }
 
@@ -113,7 +116,8 @@ internal sealed class MeasurementSetSource : IVisibilityFile
     {
         if (table.Keywords.Text("pyuvdata_polconv") == "sum")
         {
-            job.Warn($"{path}: it says that Stokes I is the sum of the hands, so they are doubled. {ImportAdvice.ToUndoDoubling}");
+            job.Warn($"{path}: it says that Stokes I is the sum of the hands, so they are doubled. "
+                + $"{ImportAdvice.ToUndoDoubling}");
             return true;
         }
 
@@ -136,23 +140,29 @@ internal sealed class MeasurementSetSource : IVisibilityFile
         return plans.Min(plan => columns.Time.Scalar<double>(files, plan.Ranges[0].First)) / Mjd.SecondsPerDay;
     }
 
-    /// <summary>The data descriptions that hold sky data in a wanted polarisation. The others are left out with a warning.</summary>
+    /// <summary>
+    /// The data descriptions that hold sky data in a wanted polarisation. The others are left out with a warning.
+    /// </summary>
     private List<int> ChooseDescriptions(Subtables subtables, string telescope, Stokes[] wanted, string path, Job job)
     {
         List<int> used = [.. plans.Select(plan => plan.Description).Distinct().Order()];
         if (AuxiliaryWindows.Among(used, subtables, telescope) is { Count: > 0 } auxiliary)
         {
             used.RemoveAll(auxiliary.Contains);
+            string windows = string.Join(", ", auxiliary.Select(subtables.WindowOf).Distinct().Order());
             job.Warn($"{path}: the channel-average and radiometer windows are left out "
-                + $"({string.Join(", ", auxiliary.Select(subtables.WindowOf).Distinct().Order())}), as they add nothing to the others.");
+                + $"({windows}), as they add nothing to the others.");
         }
 
         var kinds = used.GroupBy(description => string.Join(", ", subtables.Products(description))).ToList();
         SortedSet<int> kept = [];
         foreach (Stokes stokes in wanted)
         {
-            var able = kinds.FindAll(kind => StokesConverter.TryCreate(subtables.Products(kind.First()), stokes, path, job) is not null);
-            kept.UnionWith(able.Count > 0 ? able.SelectMany(kind => kind) : throw StokesConverter.CannotForm(subtables.Products(used[0]), stokes, path));
+            var able = kinds.FindAll(
+                kind => StokesConverter.TryCreate(subtables.Products(kind.First()), stokes, path, job) is not null);
+            kept.UnionWith(able.Count > 0
+                ? able.SelectMany(kind => kind)
+                : throw StokesConverter.CannotForm(subtables.Products(used[0]), stokes, path));
             foreach (IGrouping<string, int> kind in kinds.Except(able))
             {
                 job.Warn($"{path}: the rows that hold only {kind.Key} are left out, as they do not give {stokes}.");

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using MultiBeamClean.Formats.MeasurementSet.Writing;
 using MultiBeamClean.Jobs;
 using MultiBeamClean.Sky;
@@ -18,7 +19,8 @@ internal static class MeasurementSetWriter
     {
         var exported = new ExportedSamples(set, job);
         List<NewWindow> windows = FindWindows(set);
-        if (set.Survey.BlockShapes.Sum(block => (long)block.Rows) * windows.CountBy(window => window.LayoutIndex).Max(layout => layout.Value) > int.MaxValue)
+        if (set.Survey.BlockShapes.Sum(block => (long)block.Rows) * windows.CountBy(window => window.LayoutIndex)
+            .Max(layout => layout.Value) > int.MaxValue)
         {
             throw new MultiBeamCleanException("InvalidArgument", "A Measurement Set is written with at most "
                 + "2,147,483,647 rows. Average these data, or export them in parts.");
@@ -29,21 +31,26 @@ internal static class MeasurementSetWriter
 
         // Other programs need an interval. Where none was stated, the shortest step is the longest it can have been.
         double[] timesMjd = set.Survey.TimesMjd;
-        double stepSeconds = timesMjd.Zip(timesMjd.Skip(1), (a, b) => (b - a) * Mjd.SecondsPerDay).DefaultIfEmpty(1).Min();
+        double stepSeconds = timesMjd.Zip(timesMjd.Skip(1), (a, b) => (b - a) * Mjd.SecondsPerDay).DefaultIfEmpty(1)
+            .Min();
         ILookup<int, NewWindow> byLayout = windows.ToLookup(window => window.LayoutIndex);
         using var table = new TableWriter(folder, Schema.Main(frame), RowsPerBucket);
-        foreach ((ProductBlock block, int at) in exported.Rows([.. Enumerable.Range(0, set.Observation.Antennas.Count)]))
+        foreach ((ProductBlock block, int at) in exported.Rows(
+            [.. Enumerable.Range(0, set.Observation.Antennas.Count)]))
         {
             VisibilityRow row = block.Rows[at];
             double seconds = row.IntegrationSeconds > 0 ? row.IntegrationSeconds : stepSeconds;
-            int channelCount = set.Observation.Layouts[block.LayoutIndex].Count, productCount = exported.Products.Length;
+            int channelCount = set.Observation.Layouts[block.LayoutIndex].Count,
+                productCount = exported.Products.Length;
             foreach (NewWindow window in byLayout[block.LayoutIndex])
             {
                 int first = ((at * channelCount) + window.First) * productCount, count = window.Count * productCount;
                 PutSamples(table, block.Values.AsSpan(first, count), block.Weights.AsSpan(first, count), productCount);
-                table.Put("UVW", row.UMetres, row.VMetres, row.WMetres).Put("ANTENNA1", row.Antenna1).Put("ANTENNA2", row.Antenna2)
+                table.Put("UVW", row.UMetres, row.VMetres, row.WMetres).Put("ANTENNA1", row.Antenna1)
+                    .Put("ANTENNA2", row.Antenna2)
                     .Put("TIME", row.TimeMjd * Mjd.SecondsPerDay).Put("TIME_CENTROID", row.TimeMjd * Mjd.SecondsPerDay)
-                    .Put("INTERVAL", seconds).Put("EXPOSURE", seconds).Put("SCAN_NUMBER", row.Scan).Put("DATA_DESC_ID", window.Number)
+                    .Put("INTERVAL", seconds).Put("EXPOSURE", seconds).Put("SCAN_NUMBER", row.Scan)
+                    .Put("DATA_DESC_ID", window.Number)
                     .Put("STATE_ID", -1).Put("PROCESSOR_ID", -1).EndRow();
             }
         }
@@ -53,7 +60,8 @@ internal static class MeasurementSetWriter
 
     private static List<(string, object)> Keywords(Observation observation, ExportedSamples exported)
     {
-        List<(string, object)> keywords = [("MS_VERSION", 2f), .. Schema.Subtables.Select(name => (name, (object)new SubtableLink(name)))];
+        List<(string, object)> keywords =
+            [("MS_VERSION", 2f), .. Schema.Subtables.Select(name => (name, (object)new SubtableLink(name)))];
         if (exported.HandsAreCopies)
         {
             keywords.Add((HandsAreStokesI, "Both hands hold Stokes I"));
@@ -64,7 +72,8 @@ internal static class MeasurementSetWriter
             keywords.Add((SeveralPointings, "The rows are of several pointings"));
         }
 
-        if (observation.Antennas.Select(antenna => antenna.Mount).Distinct().ToList() is [(Mount.Unknown or Mount.SkyTracking) and var mount])
+        if (observation.Antennas.Select(antenna => antenna.Mount).Distinct()
+            .ToList() is [(Mount.Unknown or Mount.SkyTracking) and var mount])
         {
             keywords.Add((AllMounts, $"{mount}"));
         }
@@ -80,7 +89,9 @@ internal static class MeasurementSetWriter
         {
             for (int first = 0, count; first < layout.Count; first += count)
             {
-                count = layout.Windows.AsSpan(first).IndexOfAnyExcept(layout.Windows[first]) is > 0 and int run ? run : layout.Count - first;
+                count = layout.Windows.AsSpan(first).IndexOfAnyExcept(layout.Windows[first]) is > 0 and int run
+                    ? run
+                    : layout.Count - first;
                 if (Enumerable.Range(set.Survey.ChannelOffsets[index] + first, count).Any(set.Survey.UsesChannel))
                 {
                     windows.Add(new NewWindow(windows.Count, index, first, count));
@@ -91,8 +102,9 @@ internal static class MeasurementSetWriter
         return windows;
     }
 
-    [System.Runtime.CompilerServices.MethodImpl(System.Runtime.CompilerServices.MethodImplOptions.AggressiveOptimization)]
-    private static void PutSamples(TableWriter table, ReadOnlySpan<ComplexFloat> values, ReadOnlySpan<float> weights, int productCount)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void PutSamples(
+        TableWriter table, ReadOnlySpan<ComplexFloat> values, ReadOnlySpan<float> weights, int productCount)
     {
         int channelCount = values.Length / productCount;
         using var flags = new Rented<byte>((values.Length + 7) / 8);
@@ -111,8 +123,10 @@ internal static class MeasurementSetWriter
             sigmas[product] = usableCount > 0 ? 1 / MathF.Sqrt(means[product]) : 1;
         }
 
-        table.PutArray("DATA", values, productCount, channelCount).PutArray("WEIGHT_SPECTRUM", weights, productCount, channelCount)
-            .PutArray<byte>("FLAG", flags.Span, productCount, channelCount).PutFlag("FLAG_ROW", !means.ContainsAnyExcept(0f))
+        table.PutArray("DATA", values, productCount, channelCount)
+            .PutArray("WEIGHT_SPECTRUM", weights, productCount, channelCount)
+            .PutArray<byte>("FLAG", flags.Span, productCount, channelCount)
+            .PutFlag("FLAG_ROW", !means.ContainsAnyExcept(0f))
             .PutArray<float>("WEIGHT", means, productCount).PutArray<float>("SIGMA", sigmas, productCount);
     }
 }

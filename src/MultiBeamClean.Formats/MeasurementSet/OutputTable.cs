@@ -14,12 +14,14 @@ internal static class OutputTable
         if (Directory.Exists(path) && !Table.Exists(path) && Directory.EnumerateFileSystemEntries(path).Any())
         {
             throw new MultiBeamCleanException(
-                "OutputIsFolder", $"{path}: this folder is not a Measurement Set, so it is not replaced. Choose another name.");
+                "OutputIsFolder",
+                $"{path}: this folder is not a Measurement Set, so it is not replaced. Choose another name.");
         }
 
         if (!overwrite && Path.Exists(path))
         {
-            throw new MultiBeamCleanException("OutputExists", $"{path}: it exists. Use -Force to replace it, or choose another name.");
+            throw new MultiBeamCleanException(
+                "OutputExists", $"{path}: it exists. Use -Force to replace it, or choose another name.");
         }
     }
 
@@ -40,12 +42,14 @@ internal static class OutputTable
         catch (IOException exception) when ((exception.HResult & 0xFFFF) is NoSpaceOnUnix or DiskFullOnWindows)
         {
             throw new MultiBeamCleanException(
-                "DiskFull", $"{path}: the disk is full. Earlier files are unchanged. Free some space or write to another disk.", exception);
+                "DiskFull", $"{path}: the disk is full. Earlier files are unchanged. Free some space or write to "
+                    + "another disk.", exception);
         }
         catch (Exception exception) when (exception is IOException or UnauthorizedAccessException)
         {
             throw new MultiBeamCleanException(
-                "CannotWrite", $"{path}: it cannot be written ({exception.Message}). Check the folder, its permissions and its free space.", exception);
+                "CannotWrite", $"{path}: it cannot be written ({exception.Message}). Check the folder, its permissions "
+                    + "and its free space.", exception);
         }
         finally
         {

@@ -44,10 +44,13 @@ internal sealed record SampleColumns(Column Data, Column? Flag, Column Weight, C
 
         // Calibration rescales WEIGHT to suit CORRECTED_DATA, and leaves SIGMA to describe DATA.
         bool weighsOthers = data.Name == "DATA" && table.Has("CORRECTED_DATA") && IsCalibrated();
-        bool isUnfilled = spectrum is null && Inspect<float>(chosen.Weight, files, 0, table.RowCount, job) != Content.Values;
+        bool isUnfilled = spectrum is null
+            && Inspect<float>(chosen.Weight, files, 0, table.RowCount, job) != Content.Values;
         if ((weighsOthers || isUnfilled) && table.OptionalColumn("SIGMA") is { } sigma && HoldsNoise(sigma))
         {
-            Column? sigmas = table.OptionalColumn("SIGMA_SPECTRUM") is { } byChannel && HoldsNoise(byChannel) ? byChannel : null;
+            Column? sigmas = table.OptionalColumn("SIGMA_SPECTRUM") is { } byChannel && HoldsNoise(byChannel)
+                ? byChannel
+                : null;
             chosen = chosen with { Weight = sigma, WeightSpectrum = sigmas, HoldsSigmas = true };
             if (isUnfilled)
             {
@@ -55,7 +58,8 @@ internal sealed record SampleColumns(Column Data, Column? Flag, Column Weight, C
             }
         }
 
-        job.Verbose($"{table.Folder}: reading column {data.Name}, with weights from {(chosen.WeightSpectrum ?? chosen.Weight).Name}.");
+        job.Verbose($"{table.Folder}: reading column {data.Name}, with weights from "
+            + $"{(chosen.WeightSpectrum ?? chosen.Weight).Name}.");
         return chosen;
 
         bool IsFilled(Column column) =>
@@ -75,7 +79,8 @@ internal sealed record SampleColumns(Column Data, Column? Flag, Column Weight, C
         }
 
         // Writers that keep no SIGMA fill it with ones.
-        bool HoldsNoise(Column column) => plans.SelectMany(plan => (long[])[plan.Ranges[0].First, plan.Ranges[^1].End - 1])
+        bool HoldsNoise(Column column) =>
+            plans.SelectMany(plan => (long[])[plan.Ranges[0].First, plan.Ranges[^1].End - 1])
             .Any(row => column.Cell<float>(files, row).Any(value => value > 0 && value != 1));
     }
 

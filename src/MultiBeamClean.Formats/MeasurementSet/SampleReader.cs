@@ -8,7 +8,9 @@ namespace MultiBeamClean.Formats.MeasurementSet;
 
 /// <summary>Reads the samples of one data description, and forms the wanted polarisations from them.</summary>
 /// <param name="cell">Products by channels.</param>
-/// <param name="feedRadians">The position angle of linear feeds whose four products are to be turned to the sky.</param>
+/// <param name="feedRadians">
+/// The position angle of linear feeds whose four products are to be turned to the sky.
+/// </param>
 internal sealed class SampleReader(SampleColumns columns, CellShape cell, Correlation[] products, double? feedRadians)
 {
     // Few enough rows to stay in the processor's cache, but not so few that narrow tiles are read in scraps.
@@ -19,7 +21,8 @@ internal sealed class SampleReader(SampleColumns columns, CellShape cell, Correl
         int channelCount = cell.Height, length = rows.Count * channelCount;
         VisibilityRow[] read = rows.ToArray();
         StokesConverter?[] converters = [.. recipes.Select(recipe => recipe(products))];
-        VisibilityBlock[] blocks = [.. recipes.Select(_ => new VisibilityBlock(layoutIndex, read, new ComplexFloat[length], new float[length]))];
+        VisibilityBlock[] blocks = [.. recipes.Select(
+            _ => new VisibilityBlock(layoutIndex, read, new ComplexFloat[length], new float[length]))];
         var nonFiniteCounts = new int[blocks.Length];
         using var values = new Rented<ComplexFloat>(Math.Min(rowsAtOnce, rows.Count) * cell.Count);
         using var weights = new Rented<float>(values.Span.Length);
@@ -30,12 +33,14 @@ internal sealed class SampleReader(SampleColumns columns, CellShape cell, Correl
             for (int done = 0; done < count; done += rowsAtOnce)
             {
                 int rowCount = Math.Min(rowsAtOnce, count - done);
-                Range run = ..(rowCount * cell.Count), to = ((blockRow + done) * channelCount)..((blockRow + done + rowCount) * channelCount);
+                Range run = ..(rowCount * cell.Count),
+                    to = ((blockRow + done) * channelCount)..((blockRow + done + rowCount) * channelCount);
                 ReadRun(files, tableRow + done, rowCount, values.Span[run], weights.Span[run]);
                 for (int at = 0; at < blocks.Length; at++)
                 {
                     nonFiniteCounts[at] += converters[at]?.Convert(
-                        values.Span, weights.Span, cell.Width, 1, blocks[at].Values.AsSpan(to), blocks[at].Weights.AsSpan(to)) ?? 0;
+                        values.Span, weights.Span, cell.Width, 1, blocks[at].Values.AsSpan(to),
+                            blocks[at].Weights.AsSpan(to)) ?? 0;
                 }
             }
         }

@@ -12,7 +12,8 @@ internal static class ScanIntents
     // The dishes are offset, out of focus or being set up during these.
     private static readonly string[] SetUpMarks =
     [
-        "CALIBRATE_ATMOSPHERE", "CALIBRATE_POINTING", "CALIBRATE_FOCUS", "CALIBRATE_SIDEBAND_RATIO", "SYSTEM_CONFIGURATION",
+        "CALIBRATE_ATMOSPHERE", "CALIBRATE_POINTING", "CALIBRATE_FOCUS", "CALIBRATE_SIDEBAND_RATIO",
+        "SYSTEM_CONFIGURATION",
         "MAP_ANTENNA_SURFACE", "MAP_PRIMARY_BEAM",
     ];
 
@@ -25,7 +26,9 @@ internal static class ScanIntents
         Unstated,
     }
 
-    /// <summary>The states to leave out: all but the best kind that the field has, or those that no pattern names.</summary>
+    /// <summary>
+    /// The states to leave out: all but the best kind that the field has, or those that no pattern names.
+    /// </summary>
     public static HashSet<int> LeftOut(Table main, IEnumerable<int> used, IReadOnlyList<string>? patterns, Job job)
     {
         using var files = new OpenFiles();
@@ -33,9 +36,11 @@ internal static class ScanIntents
         Table? table = states.Any(state => state >= 0) ? main.Subtable("STATE") : null;
         Column? column = table?.OptionalColumn("OBS_MODE");
         Dictionary<int, string> modes = states.ToDictionary(
-            state => state, state => column is not null && state >= 0 && state < table!.RowCount ? column.Text(files, state).Trim() : "");
+            state => state, state =>
+                column is not null && state >= 0 && state < table!.RowCount ? column.Text(files, state).Trim() : "");
         string Listed(IEnumerable<int> some) =>
-            string.Join("; ", some.Select(state => modes[state].Length > 0 ? modes[state] : "none").Distinct().Take(20));
+            string.Join(
+                "; ", some.Select(state => modes[state].Length > 0 ? modes[state] : "none").Distinct().Take(20));
         if (patterns is not null)
         {
             HashSet<int> unnamed = [.. states.Where(state => !patterns.Any(pattern => Matches(pattern, modes[state])))];
@@ -44,7 +49,8 @@ internal static class ScanIntents
         }
 
         // A scan of no stated purpose is always kept, and is no reason to drop a calibrator's.
-        Purpose best = modes.Values.Select(PurposeOf).Max(purpose => purpose == Purpose.Unstated ? Purpose.Calibrator : purpose);
+        Purpose best = modes.Values.Select(PurposeOf)
+            .Max(purpose => purpose == Purpose.Unstated ? Purpose.Calibrator : purpose);
         HashSet<int> leftOut = [.. states.Where(state => PurposeOf(modes[state]) < best)];
         if (leftOut.Count > 0)
         {
@@ -53,7 +59,8 @@ internal static class ScanIntents
 
         if (best < Purpose.Calibrator)
         {
-            job.Warn($"{main.Folder}: this field has no scans but {Listed(states.Except(leftOut))}, which may not point at it.");
+            job.Warn($"{main.Folder}: this field has no scans but {Listed(states.Except(leftOut))}, which may not "
+                + "point at it.");
         }
 
         return leftOut;

@@ -54,13 +54,16 @@ internal sealed class Subtables : IDisposable
         return new ChannelLayout(frequenciesHz, [.. widthsHz.Select(Math.Abs)], [.. Enumerable.Repeat(window, frequenciesHz.Length)]);
     }
 
-    public string WindowName(int description) => windows.OptionalColumn("NAME")?.Text(files, WindowOf(description)) ?? "";
+    public string WindowName(int description) => windows.OptionalColumn("NAME")?.Text(files, WindowOf(description))
+        ?? "";
 
     public string? SpectralFrame(int description)
     {
         Keywords measure = windows.Column("CHAN_FREQ").Keywords.Record("MEASINFO");
-        return measure.Text("VarRefCol") is null && measure.Text("Ref") is { } fixedFrame ? SpectralFrames.FromName(fixedFrame)
-            : windows.OptionalColumn("MEAS_FREQ_REF") is { } codes ? SpectralFrames.FromCode(codes.Scalar<int>(files, WindowOf(description)))
+        return measure.Text("VarRefCol") is null && measure.Text("Ref") is { } fixedFrame
+            ? SpectralFrames.FromName(fixedFrame)
+            : windows.OptionalColumn("MEAS_FREQ_REF") is { } codes
+                ? SpectralFrames.FromCode(codes.Scalar<int>(files, WindowOf(description)))
             : "TOPOCENT";
     }
 
@@ -87,10 +90,13 @@ internal sealed class Subtables : IDisposable
         {
             string name = names.Text(files, number).Trim();
             double[] metres = positions.Cell<double>(files, number) is { Length: 3 } position && position.All(double.IsFinite) ? position : new double[3];
-            return new Antenna(number, name.Length > 0 ? name : FormattableString.Invariant($"{number}"), metres[0], metres[1], metres[2])
+            return new Antenna(number, name.Length > 0 ? name : FormattableString.Invariant($"{number}"), metres[0],
+                metres[1], metres[2])
             {
                 DiameterMetres = diameters?.Scalar<double>(files, number) is > 0 and < 1e6 and double size ? size : 0,
-                Mount = Enum.TryParse(main.Keywords.Text(MeasurementSetWriter.AllMounts), out Mount all) ? all : mounts?.Text(files, number).Trim().ToUpperInvariant() switch
+                Mount = Enum.TryParse(main.Keywords.Text(MeasurementSetWriter.AllMounts), out Mount all)
+                    ? all
+                    : mounts?.Text(files, number).Trim().ToUpperInvariant() switch
                 {
                     "ALT-AZ" or "ALTAZ" => Mount.AltAzimuth,
                     "EQUATORIAL" => AskapBeam.IsAskap(telescope) ? Mount.SkyTracking : Mount.Equatorial,
@@ -113,7 +119,8 @@ internal sealed class Subtables : IDisposable
 
     public void Dispose() => files.Dispose();
 
-    public int WindowOf(int description) => Entry(windows, descriptions.Column("SPECTRAL_WINDOW_ID").Scalar<int>(files, Entry(descriptions, description)));
+    public int WindowOf(int description) =>
+        Entry(windows, descriptions.Column("SPECTRAL_WINDOW_ID").Scalar<int>(files, Entry(descriptions, description)));
 
     private int Entry(Table table, int row) => row >= 0 && row < table.RowCount
         ? row

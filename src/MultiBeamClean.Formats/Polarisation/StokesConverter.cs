@@ -52,7 +52,9 @@ internal sealed class StokesConverter
 
     /// <summary>Takes one product as it is. Null if there is no such product.</summary>
     public static StokesConverter? Copying(IReadOnlyList<Correlation> products, Correlation wanted) =>
-        products.ToList().IndexOf(wanted) is >= 0 and int index ? new StokesConverter(index, index, Combination.Copy) : null;
+        products.ToList().IndexOf(wanted) is >= 0 and int index
+            ? new StokesConverter(index, index, Combination.Copy)
+            : null;
 
     public static StokesConverter Create(IReadOnlyList<Correlation> products, Stokes wanted, string origin, Job job) =>
         TryCreate(products, wanted, origin, job) ?? throw CannotForm(products, wanted, origin);
@@ -96,7 +98,8 @@ internal sealed class StokesConverter
     /// What the other combination of them holds, such as V beside I, stays as it is.
     /// </summary>
     public void Impose(
-        ComplexFloat value, float weight, ref ComplexFloat first, ref float firstWeight, ref ComplexFloat second, ref float secondWeight)
+        ComplexFloat value, float weight, ref ComplexFloat first, ref float firstWeight, ref ComplexFloat second,
+        ref float secondWeight)
     {
         Combine(first, firstWeight, second, secondWeight, out ComplexFloat given, out float givenWeight);
         if (combination == Combination.Copy)
@@ -107,7 +110,8 @@ internal sealed class StokesConverter
 
         (first, second) = givenWeight > 0 ? (first, second) : default;
         (firstWeight, secondWeight) = givenWeight > 0
-            ? ((float)((double)firstWeight * weight / givenWeight), (float)((double)secondWeight * weight / givenWeight))
+            ? ((float)((double)firstWeight * weight / givenWeight),
+                (float)((double)secondWeight * weight / givenWeight))
             : (weight / 2, weight / 2);
         (float real, float imaginary) = (value.Real - given.Real, value.Imaginary - given.Imaginary);
         (real, imaginary) = combination == Combination.HalfDifferenceOverI ? (-imaginary, real) : (real, imaginary);

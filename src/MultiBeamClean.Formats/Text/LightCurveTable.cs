@@ -16,9 +16,11 @@ internal static partial class LightCurveTable
     private const double LatestSpreadsheetDay = 50000;
 
     private static readonly string[] TimeNames = ["mjd", "jd", "hjd", "bjd", "datetime", "timestamp", "date", "utc", "time", "t", "epoch"];
-    private static readonly string[] ErrorNames = ["err", "error", "errors", "sigma", "unc", "uncertainty", "rms", "e", "std", "dflux", "eflux", "fluxerr", "fluxerror", "σ", "sd", "stdev", "stddev", "stderr"];
+    private static readonly string[] ErrorNames = ["err", "error", "errors", "sigma", "unc", "uncertainty", "rms", "e",
+        "std", "dflux", "eflux", "fluxerr", "fluxerror", "σ", "sd", "stdev", "stddev", "stderr"];
     private static readonly string[] MissingMarks = ["", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--"];
-    private static readonly string[] ErrorPrefixes = ["d", "e", "s", "u", "δ", "∆", "σ", "delta", "sig", "sigma", "err"];
+    private static readonly string[] ErrorPrefixes =
+        ["d", "e", "s", "u", "δ", "∆", "σ", "delta", "sig", "sigma", "err"];
     private static readonly string[] ErrorSuffixes = ["e", "err", "error", "sig", "sd", "unc"];
 
     public static IReadOnlyList<TableCurve> Read(string path, Job job)
@@ -33,7 +35,8 @@ internal static partial class LightCurveTable
         Column time = columns.Where(column => column.TimeRank >= 0).MinBy(column => column.TimeRank)!;
         Column? clock = columns.FirstOrDefault(column => column.TimeRank >= 0 && TimeOfDay().IsMatch(table.Rows[0][column.Index]));
         var dates = new TableDates(table.Rows.Select(row => row[time.Index]));
-        var rows = table.Rows.Select(row => (Row: row, Mjd: ReadTime(table, row, time, clock, dates))).OrderBy(entry => entry.Mjd).ToList();
+        var rows = table.Rows.Select(row => (Row: row, Mjd: ReadTime(table, row, time, clock, dates)))
+            .OrderBy(entry => entry.Mjd).ToList();
         Column[] candidates = [.. columns.Where(column => column.TimeRank < 0 && !column.IsError && column.Words.Length > 0 && table.Rows.Any(row => TextTable.Number(row[column.Index]) is not null))];
         Column[] fluxes = candidates.Any(column => column.IsFlux) ? [.. candidates.Where(column => column.IsFlux)] : candidates;
         if (fluxes.Length == 0 || fluxes.Any(column => column.Words.Any(word => word is "mag" or "magnitude")))
@@ -41,10 +44,16 @@ internal static partial class LightCurveTable
             throw table.Fault("no column holds flux densities as plain numbers", "Add one named Flux, with any unit in the header. Convert magnitudes first.");
         }
 
+        if (columns.FirstOrDefault(column => GarbledUnit().IsMatch($"{column.Title} {column.UnitText}")) is { } garbled)
+        {
+            throw table.Fault($"the unit of '{garbled.Title}' is garbled", "Write uJy, or save the file as UTF-8.");
+        }
+
         return [.. fluxes.Select(flux =>
         {
             Column? error = columns.FirstOrDefault(column => column.ErrorOf == flux.Index)
-                ?? columns.Skip(flux.Index + 1).TakeWhile(column => !fluxes.Contains(column)).FirstOrDefault(column => column.IsUnclaimedError)
+                ?? columns.Skip(flux.Index + 1).TakeWhile(column => !fluxes.Contains(column))
+                    .FirstOrDefault(column => column.IsUnclaimedError)
                 ?? (fluxes.Length == 1 ? columns.FirstOrDefault(column => column.IsUnclaimedError) : null);
             TableCurve curve = ReadCurve(table, rows, flux, error, fluxes.Length == 1 ? Path.GetFileNameWithoutExtension(path) : flux.Title);
             if (curve.Mjds.Length < rows.Count)
@@ -59,13 +68,18 @@ internal static partial class LightCurveTable
     /// <summary>A column named after another, as dS or Serr is after S, holds that one's errors.</summary>
     private static Column[] MarkErrors(Column[] columns)
     {
-        ILookup<string, Column> byStem = columns.Where(column => column.Stem.Length > 0).ToLookup(column => column.Stem);
-        Column? Owner(string stem) => ErrorPrefixes.Where(prefix => stem.StartsWith(prefix, StringComparison.Ordinal)).Select(prefix => stem[prefix.Length..])
-            .Concat(ErrorSuffixes.Where(suffix => stem.EndsWith(suffix, StringComparison.Ordinal)).Select(suffix => stem[..^suffix.Length]))
+        ILookup<string, Column> byStem = columns.Where(column => column.Stem.Length > 0)
+            .ToLookup(column => column.Stem);
+        Column? Owner(string stem) => ErrorPrefixes.Where(prefix => stem.StartsWith(prefix, StringComparison.Ordinal))
+            .Select(prefix => stem[prefix.Length..])
+            .Concat(ErrorSuffixes.Where(suffix => stem.EndsWith(suffix, StringComparison.Ordinal))
+            .Select(suffix => stem[..^suffix.Length]))
             .SelectMany(rest => byStem[rest]).FirstOrDefault();
 
         // "date" is not the error of a column "dat", nor a jet's "SE" that of its "S".
-        return [.. columns.Select(column => column.Title is "SE" or "NE" || column.TimeRank >= 0 ? column : column with { ErrorOf = Owner(column.Stem)?.Index })];
+        return [.. columns.Select(column => column.Title is "SE" or "NE" || column.TimeRank >= 0
+            ? column
+            : column with { ErrorOf = Owner(column.Stem)?.Index })];
     }
 
     private static Column[] ReadHeader(TextTable table)
@@ -109,7 +123,8 @@ internal static partial class LightCurveTable
 
         cell = clock is null || clock == column ? cell : $"{cell} {row[clock.Index]}";
         return dates.ToMjd(cell)
-            ?? throw table.Fault($"'{cell}' on line {row.Line} is not a time that can be read in only one way", "Use MJD, JD, or year-month-day as in 2024-03-01T12:00:00.");
+            ?? throw table.Fault($"'{cell}' on line {row.Line} is not a time that can be read in only one way",
+                "Use MJD, JD, or year-month-day as in 2024-03-01T12:00:00.");
     }
 
     private static TableCurve ReadCurve(TextTable table, List<(TableRow Row, double Mjd)> rows, Column flux, Column? error, string name)
@@ -147,6 +162,10 @@ internal static partial class LightCurveTable
 
     [GeneratedRegex(@"(?:(?<!\p{L})|(?<=flux|err|error))(m|milli|u|µ|μ|micro|n|k)?jy(?![a-z])")]
     private static partial Regex FluxUnit();
+
+    // What µJy becomes in the wrong code page.
+    [GeneratedRegex(@"([^\0-\x7Fµμ（]|[^\0-\x7F（][µμ]|\?)[Jj][Yy]")]
+    private static partial Regex GarbledUnit();
 
     private sealed record Column(int Index, string Title, string UnitText)
     {

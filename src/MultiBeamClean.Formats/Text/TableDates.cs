@@ -4,13 +4,16 @@ using MultiBeamClean.Sky;
 
 namespace MultiBeamClean.Formats.Text;
 
-/// <summary>Reads the dates of one column. Whether day or month comes first is told from the column as a whole.</summary>
+/// <summary>
+/// Reads the dates of one column. Whether day or month comes first is told from the column as a whole.
+/// </summary>
 internal sealed partial class TableDates
 {
     private const int Months = 12;
 
     private static readonly string[] Clear =
-        ["yyyy-M-d", "yyyy/M/d", "yyyy.M.d", "d.M.yyyy", "d MMM yyyy", "d MMMM yyyy", "d-MMM-yyyy", "yyyy-MMM-d", "MMM d, yyyy", "MMMM d, yyyy"];
+        ["yyyy-M-d", "yyyy/M/d", "yyyy.M.d", "d.M.yyyy", "d MMM yyyy", "d MMMM yyyy", "d-MMM-yyyy", "yyyy-MMM-d",
+            "MMM d, yyyy", "MMMM d, yyyy"];
 
     private static readonly string[] Times =
         ["", "'T'H:mmK", "'T'H:mm:ss.FFFFFFFK", " H:mmK", " H:mm:ss.FFFFFFFK", " h:mm tt", " h:mm:ss.FFFFFFF tt"];
@@ -37,7 +40,8 @@ internal sealed partial class TableDates
         text = ExcessDigits().Replace(text.ToUpperInvariant().Replace("UTC", "Z", StringComparison.Ordinal), "");
         for (int at = 0; at < formats.Length; at++)
         {
-            if (DateTimeOffset.TryParseExact(text, formats[at], CultureInfo.InvariantCulture, Styles, out DateTimeOffset time))
+            if (DateTimeOffset.TryParseExact(
+                text, formats[at], CultureInfo.InvariantCulture, Styles, out DateTimeOffset time))
             {
                 // The next row is likely to be written the same way.
                 (formats[0], formats[at]) = (formats[at], formats[0]);

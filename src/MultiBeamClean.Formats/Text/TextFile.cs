@@ -12,7 +12,9 @@ internal static partial class TextFile
     private static readonly Encoding Western = CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
 
     /// <summary>The text, with no byte-order mark and with \n ending each line.</summary>
-    /// <param name="job">Is warned if the code page is a guess. Without it, a guess that looks wrong is refused.</param>
+    /// <param name="job">
+    /// Is warned if the code page is a guess. Without it, a guess that looks wrong is refused.
+    /// </param>
     public static string Read(string path, Job? job = null)
     {
         try
@@ -20,7 +22,8 @@ internal static partial class TextFile
             if (new FileInfo(path).Length > MostBytes)
             {
                 throw new MultiBeamCleanException(
-                    "NotText", $"{path}: the file is over {MostBytes >> 20} MB, too large to be a table or a scenario. Check the path.");
+                    "NotText", $"{path}: the file is over {MostBytes >> 20} MB, too large to be a table or a scenario. "
+                        + "Check the path.");
             }
 
             byte[] bytes = File.ReadAllBytes(path);
@@ -28,11 +31,13 @@ internal static partial class TextFile
             string text = reader.ReadToEnd().TrimStart('\uFEFF').TrimEnd('\0', '\x1A');
             if (text.Contains('\0', StringComparison.Ordinal))
             {
-                throw new MultiBeamCleanException("NotText", $"{path}: this is not a text file. Save it as plain text in UTF-8.");
+                throw new MultiBeamCleanException(
+                    "NotText", $"{path}: this is not a text file. Save it as plain text in UTF-8.");
             }
 
             text = text.ReplaceLineEndings("\n").Replace('\u00A0', ' ').Replace('\u2212', '-');
-            if (reader.CurrentEncoding == Western || (reader.CurrentEncoding is UTF8Encoding && !System.Text.Unicode.Utf8.IsValid(bytes)))
+            if (reader.CurrentEncoding == Western
+                || (reader.CurrentEncoding is UTF8Encoding && !System.Text.Unicode.Utf8.IsValid(bytes)))
             {
                 Doubt(text, path, job);
             }
@@ -53,12 +58,16 @@ internal static partial class TextFile
         _ => System.Text.Unicode.Utf8.IsValid(bytes) ? Encoding.UTF8 : Western,
     };
 
-    /// <summary>Numbers and keys are ASCII, so a wrong guess at a legacy code page can garble only names and units.</summary>
+    /// <summary>
+    /// Numbers and keys are ASCII, so a wrong guess at a legacy code page can garble only names and units.
+    /// </summary>
     private static void Doubt(string text, string path, Job? job)
     {
         Match unlikely = NotWestern().Match(text), shown = unlikely.Success ? unlikely : NotAscii().Match(text);
-        string message = FormattableString.Invariant($"{path}: the file is not UTF-8, and does not name its code page. ")
-            + FormattableString.Invariant($"As Windows-1252, line {text.AsSpan(0, shown.Index).Count('\n') + 1} has '{shown.Value}'. ");
+        string message = FormattableString.Invariant(
+            $"{path}: the file is not UTF-8, and does not name its code page. ")
+            + FormattableString.Invariant(
+                $"As Windows-1252, line {text.AsSpan(0, shown.Index).Count('\n') + 1} has '{shown.Value}'. ");
         if (job is null && unlikely.Success)
         {
             throw new MultiBeamCleanException("UnknownEncoding", message + "Save it as UTF-8.");

@@ -35,7 +35,8 @@ internal sealed partial class TextTable
                 "Average the curve, or keep only the times that were observed.");
         }
 
-        string[] lines = [.. text.Split('\n').Select(line => DirectionMarks().Replace(line, "").Replace('\u066B', ','))];
+        string[] lines =
+            [.. text.Split('\n').Select(line => DirectionMarks().Replace(line, "").Replace('\u066B', ','))];
         string delimiter = Delimiters.MaxBy(candidate => lines.Where(line => !Comment().IsMatch(line)).Take(LinesToJudgeBy).Count(line => IsSplitWell(line, candidate)))!;
         var rows = new List<TableRow>();
         var above = new List<(TableRow Row, bool IsComment)>();
@@ -87,6 +88,7 @@ internal sealed partial class TextTable
 
     // A date with spaces in it must not make a comma-separated line look space-separated.
     private static bool IsSplitWell(string line, string delimiter) => Split(line, delimiter) is var cells && IsData(cells)
+        && (delimiter != "," || !SemicolonBetweenNumbers().IsMatch(line))
         && (delimiter != " " || cells.All(cell => IsValue(cell) || !cell.Contains(',', StringComparison.Ordinal)));
 
     private static string[] Split(string line, string delimiter)
@@ -133,7 +135,7 @@ internal sealed partial class TextTable
     [GeneratedRegex(@"^\d{1,4}([-/.]\w{1,3}[-/.]| \p{L}{3,9} )\d{1,4}([T\s]+[\d:.]+\s*([AP]M|Z|UTC|[+-][\d:]+)?)?$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex DatePattern();
 
-    [GeneratedRegex(@"^\s*(?!#N/A|#[A-Z/0]+[!?])(#+|%|//|!)")]
+    [GeneratedRegex(@"^\s*(?!#N/A|#[A-Z/0]+[!?])(#+|%|//|!|```)")]
     private static partial Regex Comment();
 
     [GeneratedRegex(@"\s#[^""]*$")]
@@ -144,6 +146,9 @@ internal sealed partial class TextTable
 
     [GeneratedRegex(@" (?=[(\[])")]
     private static partial Regex SpaceBeforeUnit();
+
+    [GeneratedRegex(@"^[^""\p{L}]*\d; ?-?\d")]
+    private static partial Regex SemicolonBetweenNumbers();
 
     [GeneratedRegex(@"\s+")]
     private static partial Regex Spaces();

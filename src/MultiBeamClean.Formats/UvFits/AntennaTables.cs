@@ -68,7 +68,8 @@ internal static class AntennaTables
                 FitsColumn.Of("NOSTA", antennas.Select(antenna => antenna.Number).ToArray()),
                 FitsColumn.Of("MNTSTA", mounts),
                 FitsColumn.Of("STAXOF", new float[count], "METERS"),
-                FitsColumn.Of("DIAMETER", antennas.Select(antenna => (float)antenna.DiameterMetres).ToArray(), "METERS"),
+                FitsColumn.Of(
+                    "DIAMETER", antennas.Select(antenna => (float)antenna.DiameterMetres).ToArray(), "METERS"),
                 .. Feed('A', hasLinearFeeds ? "X" : "R"),
                 .. Feed('B', hasLinearFeeds ? "Y" : "L"),
             ],
@@ -87,7 +88,8 @@ internal static class AntennaTables
             1 => MeasurementSet.AskapBeam.IsAskap(telescope) ? Mount.SkyTracking : Mount.Equatorial,
             _ => Mount.Unknown,
         };
-        string NameOf(int row, int number) => names[row].Trim() is { Length: > 0 } given ? given : Invariant($"{number}");
+        string NameOf(int row, int number) =>
+            names[row].Trim() is { Length: > 0 } given ? given : Invariant($"{number}");
         return table.Integers("NOSTA", 1).Select((number, row) =>
             new Antenna(number, NameOf(row, number), positions[row][0], positions[row][1], positions[row][2])
             {

@@ -15,7 +15,9 @@ internal sealed class FileClock
     {
         FitsHeader header = file.FindAll(AntennaTables.Name).FirstOrDefault()?.Header ?? new FitsHeader();
         string? scale = (header.Text("TIMSYS") ?? header.Text("TIMESYS"))?.Trim();
-        double? stated = header.Number("DATUTC") is > -MostOffsetSeconds and < MostOffsetSeconds and double given ? given : null;
+        double? stated = header.Number("DATUTC") is > -MostOffsetSeconds and < MostOffsetSeconds and double given
+            ? given
+            : null;
         if (scale is "IAT" or "TAI" && header.Number("IATUTC") is > 0 and < MostOffsetSeconds and double seconds)
         {
             offsetDays = StampOffsetDays = seconds / Mjd.SecondsPerDay;
@@ -23,7 +25,9 @@ internal sealed class FileClock
         else if (!"UTC".Equals(scale, StringComparison.OrdinalIgnoreCase))
         {
             offsetDays = (stated ?? 0) / Mjd.SecondsPerDay;
-            secondsAheadOfTai = stated is null ? TimeScales.SecondsAheadOfTai(scale ?? file.Primary.Header.Text("TIMESYS")) : null;
+            secondsAheadOfTai = stated is null
+                ? TimeScales.SecondsAheadOfTai(scale ?? file.Primary.Header.Text("TIMESYS"))
+                : null;
         }
     }
 
@@ -32,5 +36,6 @@ internal sealed class FileClock
 
     public bool CorrectsFurther => offsetDays != StampOffsetDays || secondsAheadOfTai is not null;
 
-    public double ToUtcMjd(double mjd) => secondsAheadOfTai is { } lead ? TimeScales.ToUtcMjd(mjd, lead) : mjd - offsetDays;
+    public double ToUtcMjd(double mjd) =>
+        secondsAheadOfTai is { } lead ? TimeScales.ToUtcMjd(mjd, lead) : mjd - offsetDays;
 }

@@ -9,7 +9,8 @@ internal sealed record Flag(double StartMjd, double EndMjd, int Subarray, int Se
     /// <summary>A bit for each product that it flags.</summary>
     public ulong Products { get; init; }
 
-    public bool Touches(StokesConverter converter) => (((Products >> converter.First) | (Products >> converter.Second)) & 1) != 0;
+    public bool Touches(StokesConverter converter) =>
+        (((Products >> converter.First) | (Products >> converter.Second)) & 1) != 0;
 
     public bool Covers(Station first, Station second, int setup) =>
         (Subarray <= 0 || Subarray == first.Subarray) && (Setup <= 0 || Setup == setup)
@@ -46,7 +47,8 @@ internal static class FlagTable
         int[] antennas = Optional("ANTS", 2), bands = Optional("IFS", 2), channels = Optional("CHANS", 2), products = table.Integers("PFLAGS");
         int productCount = table.Repeat("PFLAGS");
         ulong Bits(int row) => ~Enumerable.Range(0, Math.Min(64, productCount))
-            .Aggregate(0UL, (spared, product) => products[(row * productCount) + product] == 0 ? spared | (1UL << product) : spared);
+            .Aggregate(0UL, (spared, product) =>
+            products[(row * productCount) + product] == 0 ? spared | (1UL << product) : spared);
         return [.. Enumerable.Range(0, table.RowCount)
             .Where(row => sources[row] <= 0 || source is null || sources[row] == source)
             .Select(row =>

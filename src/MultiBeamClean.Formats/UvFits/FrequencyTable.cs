@@ -29,8 +29,10 @@ internal static class FrequencyTable
         double[] offsetsHz = Cells("IF FREQ"), stepsHz = Cells("CH WIDTH"), sidebands = Cells("SIDEBAND"), totalsHz = Cells("TOTAL BANDWIDTH");
 
         // Widths should carry the sign. If none in the table does under a descending axis, the sidebands decide.
-        bool areUnsigned = headerStepHz < 0 && stepsHz.All(stepHz => stepHz > 0) && table!.Doubles("CH WIDTH").All(stepHz => stepHz >= 0);
-        bool marksSidebands = areUnsigned && table!.Has("SIDEBAND") && table.Doubles("SIDEBAND").Any(sideband => sideband < 0);
+        bool areUnsigned = headerStepHz < 0 && stepsHz.All(stepHz => stepHz > 0)
+            && table!.Doubles("CH WIDTH").All(stepHz => stepHz >= 0);
+        bool marksSidebands = areUnsigned && table!.Has("SIDEBAND")
+            && table.Doubles("SIDEBAND").Any(sideband => sideband < 0);
         if (!areUnsigned && layout.ChannelCount > 1 && stepsHz.Zip(sidebands).Any(band => band is ( > 0, < 0)))
         {
             job.Warn($"{file.Path}: an IF is marked as lower sideband but has a positive channel width. Its frequencies are taken to ascend, as the width says.");
@@ -40,7 +42,9 @@ internal static class FrequencyTable
         var channels = new ChannelLayout(new double[count], new double[count], new int[count]);
         for (int band = 0, at = 0; band < layout.IfCount; band++)
         {
-            double stepHz = stepsHz[band] == 0 ? headerStepHz : areUnsigned && !(marksSidebands && sidebands[band] > 0) ? -stepsHz[band] : stepsHz[band];
+            double stepHz = stepsHz[band] == 0 ? headerStepHz : areUnsigned && !(marksSidebands && sidebands[band] > 0)
+                ? -stepsHz[band]
+                : stepsHz[band];
 
             // The table has the width in single precision only.
             stepHz = (float)stepHz == (float)headerStepHz ? headerStepHz : stepHz;

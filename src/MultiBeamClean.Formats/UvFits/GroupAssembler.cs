@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using MultiBeamClean.Formats.Polarisation;
 using MultiBeamClean.Visibilities;
 
@@ -47,7 +48,8 @@ internal sealed class GroupAssembler
         foreach ((ProductBlock block, int at) in exported.Rows(antennaNumbers))
         {
             int[] slots = plan.Slots[block.LayoutIndex];
-            if (!block.Weights.AsSpan(at * slots.Length * places.Length, slots.Length * places.Length).ContainsAnyExcept(0f))
+            if (!block.Weights.AsSpan(at * slots.Length * places.Length, slots.Length * places.Length)
+                .ContainsAnyExcept(0f))
             {
                 continue;
             }
@@ -91,7 +93,7 @@ internal sealed class GroupAssembler
         }
     }
 
-    [System.Runtime.CompilerServices.MethodImpl(System.Runtime.CompilerServices.MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void WriteSamples(Span<float> samples, ProductBlock block, int row, int[] slots)
     {
         for (int channel = 0; channel < slots.Length; channel++)
@@ -100,7 +102,8 @@ internal sealed class GroupAssembler
             {
                 int from = (((row * slots.Length) + channel) * places.Length) + product;
                 int to = 3 * ((ProductCount * slots[channel]) + places[product]);
-                (samples[to], samples[to + 1], samples[to + 2]) = (block.Values[from].Real, block.Values[from].Imaginary, block.Weights[from]);
+                (samples[to], samples[to + 1], samples[to + 2]) =
+                    (block.Values[from].Real, block.Values[from].Imaginary, block.Weights[from]);
             }
         }
     }

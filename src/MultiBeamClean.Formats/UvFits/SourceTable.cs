@@ -47,7 +47,8 @@ internal static class SourceTable
         }
 
         return ra is null || dec is null ? null
-            : new UvSource(number, header.Text("OBJECT")?.Trim() ?? "", new SkyDirection(ra.Value, dec.Value), FitsConventions.Frame(header, FitsConventions.Equinox(header)), [])
+            : new UvSource(number, header.Text("OBJECT")?.Trim() ?? "", new SkyDirection(ra.Value, dec.Value),
+                FitsConventions.Frame(header, FitsConventions.Equinox(header)), [])
             {
                 Observed = new SkyDirection(header.Number("OBSRA") ?? 0, header.Number("OBSDEC") ?? 0),
             };
@@ -62,7 +63,8 @@ internal static class SourceTable
         double[] Optional(string name) => table.Has(name) ? table.Doubles(name, 1) : new double[names.Length];
         double[] pointedRa = Optional("RAOBS"), pointedDec = Optional("DECOBS");
         return [.. table.Integers(table.Has("ID_NO.") ? "ID_NO." : "ID. NO.", 1).Select((number, row) => new UvSource(
-            number, names[row].Trim(), new SkyDirection(ra[row], dec[row]), FitsConventions.Frame(header, equinoxes?[row] ?? FitsConventions.Equinox(header)), offsetsHz?[row] ?? [])
+            number, names[row].Trim(), new SkyDirection(ra[row], dec[row]), FitsConventions.Frame(
+                header, equinoxes?[row] ?? FitsConventions.Equinox(header)), offsetsHz?[row] ?? [])
         {
             Observed = new SkyDirection(pointedRa[row], pointedDec[row]),
         })];

@@ -98,8 +98,10 @@ internal sealed partial class UvFitsSource : IVisibilityFile
 
     /// <summary>AIPS keeps a scale of the weights in the history, where the last writer's card is the last.</summary>
     private static double WeightScale(FitsHeader header) =>
-        (header.Number("WTSCAL") ?? header.History.Select(line => WeightScaleCard().Match(line)).Where(match => match.Success)
-            .Select(match => FitsCard.ParseNumber(match.Groups[1].Value)).LastOrDefault()) is not (null or 0) and double scale ? scale : 1;
+        (header.Number("WTSCAL") ?? header.History.Select(line => WeightScaleCard().Match(line))
+            .Where(match => match.Success)
+            .Select(match => FitsCard.ParseNumber(match.Groups[1].Value))
+            .LastOrDefault()) is not (null or 0) and double scale ? scale : 1;
 
     [GeneratedRegex(@"^\s*AIPS +WTSCAL *= *([^\s/]+)")]
     private static partial Regex WeightScaleCard();
@@ -149,7 +151,8 @@ internal sealed partial class UvFitsSource : IVisibilityFile
         ImportAdvice.WarnOfCopiedHands(Observation, options, job);
         if (HandsAreSummed && options.HandsAreSummed is null)
         {
-            job.Warn($"{file.Path}: POLCONV says that Stokes I is the sum of the hands, so they are doubled. {ImportAdvice.ToUndoDoubling}");
+            job.Warn($"{file.Path}: POLCONV says that Stokes I is the sum of the hands, so they are doubled. "
+                + $"{ImportAdvice.ToUndoDoubling}");
         }
         else if (MeasurementSet.AskapBeam.IsAskap(Observation.Telescope) && options.HandsAreSummed is null
             && hdu.Header.Text("ORIGIN") != FitsConventions.Origin && hdu.Header["POLCONV"] is null)
@@ -211,12 +214,14 @@ internal sealed partial class UvFitsSource : IVisibilityFile
             }
 
             Span<float> rowWeights = weights.AsSpan(kept * channelCount, channelCount);
-            nonFiniteCount += converter is null ? 0 : DecodeSamples(group, converter, flagged, values.AsSpan(kept * channelCount, channelCount), rowWeights);
+            nonFiniteCount += converter is null ? 0 : DecodeSamples(
+                group, converter, flagged, values.AsSpan(kept * channelCount, channelCount), rowWeights);
             if (mjd is > 0 and < MostMjd && Math.Abs(u) + Math.Abs(v) + Math.Abs(w) < MostBaselineMetres)
             {
                 int scan = parameters.Scan(group) is not 0 and int own ? own : moment.Scan;
                 double utcMjd = clock.ToUtcMjd(mjd);
-                rows[kept++] = new VisibilityRow(u, v, w, utcMjd, antennaIndices[first], antennaIndices[second], scan, parameters.IntegrationSeconds(group))
+                rows[kept++] = new VisibilityRow(u, v, w, utcMjd, antennaIndices[first], antennaIndices[second], scan,
+                    parameters.IntegrationSeconds(group))
                 {
                     StampOffsetDays = mjd - clock.StampOffsetDays - utcMjd,
                 };
@@ -236,7 +241,8 @@ internal sealed partial class UvFitsSource : IVisibilityFile
     private Flag[] FlagsAt(double mjd) => Array.FindAll(flags, flag => flag.StartMjd <= mjd && mjd <= flag.EndMjd);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int DecodeSamples(ReadOnlySpan<byte> group, StokesConverter converter, bool[] flagged, Span<ComplexFloat> values, Span<float> weights)
+    private int DecodeSamples(ReadOnlySpan<byte> group, StokesConverter converter, bool[] flagged,
+        Span<ComplexFloat> values, Span<float> weights)
     {
         FitsEncoding stored = encoding;
         (float rowWeight, double scale) = layout.HasWeights ? (1, 1) : parameters.Compression(group);
@@ -249,7 +255,9 @@ internal sealed partial class UvFitsSource : IVisibilityFile
                 int b = a + toSecond;
                 nonFiniteCount += converter.Combine(
                     new ComplexFloat((float)(scale * stored.Read(group, a)), (float)(scale * stored.Read(group, a + step))),
-                    flagged[sample] ? 0 : layout.HasWeights ? (float)(weightScale * stored.Read(group, a + (2 * step))) : rowWeight,
+                    flagged[sample] ? 0 : layout.HasWeights
+                        ? (float)(weightScale * stored.Read(group, a + (2 * step)))
+                        : rowWeight,
                     new ComplexFloat((float)(scale * stored.Read(group, b)), (float)(scale * stored.Read(group, b + step))),
                     layout.HasWeights ? (float)(weightScale * stored.Read(group, b + (2 * step))) : rowWeight,
                     out values[sample],

@@ -36,7 +36,8 @@ internal static class UvFitsWriter
             .Set(HandsAreStokesI, exported.HandsAreCopies, "both hands hold Stokes I");
 
         // pyuvdata fails on RADESYS as the standard spells it. Every reader knows EPOCH, and pyuvdata PHSFRAME too.
-        header.Set("EPOCH", FitsConventions.EquinoxOf(observation.Frame)).Set("PHSFRAME", observation.Frame == "ICRS" ? "icrs" : null);
+        header.Set("EPOCH", FitsConventions.EquinoxOf(observation.Frame))
+            .Set("PHSFRAME", observation.Frame == "ICRS" ? "icrs" : null);
         header.History.AddRange(["AIPS WTSCAL = 1.0", "AIPS   SORT ORDER = '**'"]);
         int code = assembler.FirstCode;
 
@@ -56,10 +57,12 @@ internal static class UvFitsWriter
         }
 
         var writer = new FitsWriter(stream);
-        writer.WriteGroups(header, names.Length, [3, assembler.ProductCount, plan.ChannelCount, plan.Bands.Count, 1, 1], Groups());
+        writer.WriteGroups(header, names.Length, [3, assembler.ProductCount, plan.ChannelCount, plan.Bands.Count, 1, 1],
+            Groups());
         FrequencyTable.Write(writer, plan);
         List<Antenna> antennas = [.. observation.Antennas.Select((antenna, index) => antenna with { Number = numbers[index] }).Where(antenna => antenna.Number > 0).OrderBy(antenna => antenna.Number)];
-        AntennaTables.Write(writer, antennas, set.Telescope, dayMjd, plan.Bands[0].FirstHz, plan.Bands.Count, exported.HasLinearFeeds);
+        AntennaTables.Write(
+            writer, antennas, set.Telescope, dayMjd, plan.Bands[0].FirstHz, plan.Bands.Count, exported.HasLinearFeeds);
 
         IEnumerable<ReadOnlyMemory<float>> Groups()
         {

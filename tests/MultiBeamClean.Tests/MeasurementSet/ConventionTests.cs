@@ -22,7 +22,8 @@ public sealed class ConventionTests(ConventionTests.Tables tables) : IClassFixtu
     [InlineData("summed", null, true)]
     public void Every_convention_gives_the_true_Stokes_parameters(string name, string? column, bool isDoubled)
     {
-        VisibilitySet[] sets = OpenAll(tables[name], new(DataColumn: column) { FurtherStokes = [Stokes.Q, Stokes.U, Stokes.V] });
+        VisibilitySet[] sets =
+            OpenAll(tables[name], new(DataColumn: column) { FurtherStokes = [Stokes.Q, Stokes.U, Stokes.V] });
         Assert.Equal([2, 0.3, -0.2, 0.1], sets.Select(set => Math.Round(Flux(set), 5)));
         Assert.Equal(isDoubled ? 2 : 8, DirectSum.Samples(sets[0].Source).First().Weight);
         Assert.Equal(isDoubled, warnings.Exists(warning => warning.Contains("doubled", StringComparison.Ordinal)));
@@ -82,10 +83,12 @@ public sealed class ConventionTests(ConventionTests.Tables tables) : IClassFixtu
     {
         VisibilitySet set = Open("shifted");
         Observation moved = new VisibilitySelection { PhaseCentre = new(57, -28) }.Apply(set, Job.Default).Observation;
-        Assert.Equal([Mount.AltAzimuth, Mount.Equatorial, Mount.Unknown], moved.Antennas.Select(antenna => antenna.Mount));
+        Assert.Equal(
+            [Mount.AltAzimuth, Mount.Equatorial, Mount.Unknown], moved.Antennas.Select(antenna => antenna.Mount));
         Assert.Equal((7, Open("plain").PhaseCentre), (moved.DishDiameterMetres, moved.PointingCentre));
         SkyDirection? Joined(string other) =>
-            VisibilityFiles.Open([tables["shifted"], tables[other]], new ImportOptions(), Job.Default).Observation.PointingCentre;
+            VisibilityFiles.Open([tables["shifted"], tables[other]], new ImportOptions(), Job.Default)
+                .Observation.PointingCentre;
         Assert.Equal((moved.PointingCentre, null), (Joined("plain"), Joined("askap")));
     }
 
@@ -115,7 +118,8 @@ public sealed class ConventionTests(ConventionTests.Tables tables) : IClassFixtu
     public void A_moving_field_is_where_its_ephemeris_puts_it()
     {
         VisibilitySet set = Open("moving");
-        Assert.Equal((0.5, 10.5, "ICRS"), (Math.Round(set.PhaseCentre.RaDegrees, 9), Math.Round(set.PhaseCentre.DecDegrees, 9), set.Observation.Frame));
+        Assert.Equal((0.5, 10.5, "ICRS"), (Math.Round(set.PhaseCentre.RaDegrees, 9),
+            Math.Round(set.PhaseCentre.DecDegrees, 9), set.Observation.Frame));
         Assert.All<string>(["moving-late", "moving-apparent", "moving-lost"], name =>
             Assert.Equal("UnsupportedEphemeris", Assert.Throws<MultiBeamCleanException>(() => Open(name)).ErrorId));
     }
@@ -150,7 +154,8 @@ public sealed class ConventionTests(ConventionTests.Tables tables) : IClassFixtu
     [Theory]
     [InlineData("plain", "TOPOCENT")]
     [InlineData("lsrk", "LSRK")]
-    public void The_frame_of_the_frequencies_is_kept(string name, string frame) => Assert.Equal(frame, Open(name).Observation.SpectralFrame);
+    public void The_frame_of_the_frequencies_is_kept(string name, string frame) =>
+        Assert.Equal(frame, Open(name).Observation.SpectralFrame);
 
     [Theory]
     [InlineData("calibrated", "CORRECTED_DATA", 8)]
@@ -159,14 +164,17 @@ public sealed class ConventionTests(ConventionTests.Tables tables) : IClassFixtu
     [InlineData("reweighted", "DATA", 8)]
     [InlineData("only-sigma", "DATA", 200)]
     public void SIGMA_weighs_DATA_where_WEIGHT_does_not(string name, string column, double weight) =>
-        Assert.All(DirectSum.Samples(Open(name, new(DataColumn: column)).Source), sample => Assert.Equal(weight, sample.Weight, 1e-3));
+        Assert.All(DirectSum.Samples(Open(name, new(DataColumn: column)).Source), sample =>
+            Assert.Equal(weight, sample.Weight, 1e-3));
 
     private static double Flux(VisibilitySet set) => DirectSum.Dirty(DirectSum.Samples(set.Source), 0, 0);
 
-    private VisibilitySet Open(string name, ImportOptions? options = null) => OpenAll(tables[name], options ?? new())[0];
+    private VisibilitySet Open(string name, ImportOptions? options = null) =>
+        OpenAll(tables[name], options ?? new())[0];
 
     private VisibilitySet[] OpenAll(string path, ImportOptions options) =>
-        VisibilitySet.CreateSiblings(VisibilityFiles.OpenSiblings(path, options, new Job { Warn = warnings.Add }), Job.Default);
+        VisibilitySet.CreateSiblings(
+            VisibilityFiles.OpenSiblings(path, options, new Job { Warn = warnings.Add }), Job.Default);
 
     public sealed class Tables : IDisposable
     {
@@ -174,7 +182,8 @@ public sealed class ConventionTests(ConventionTests.Tables tables) : IClassFixtu
         private readonly Lazy<string> written;
 
         public Tables() => written = new(() => Outside.Python("casacore", File.ReadAllText(
-            Path.Combine(Outside.RepositoryRoot, "tests", "MultiBeamClean.Tests", "MeasurementSet", "write_conventions.py")), folder.Root));
+            Path.Combine(Outside.RepositoryRoot, "tests", "MultiBeamClean.Tests", "MeasurementSet",
+                "write_conventions.py")), folder.Root));
 
         public string this[string name] => written.Value is null ? "" : folder[name];
 

@@ -51,19 +51,22 @@ public sealed class ExportTests : IDisposable
                   error(ms.getcol('UVW'), uvw[of_rows]), error(groups(sys.argv[3])[2], cube),
                   np.abs(ms.getcol('SIGMA') ** 2 * ms.getcol('WEIGHT') - 1)[ms.getcol('WEIGHT') > 0].max())
             """, Polarised, Export(set, "out.ms"), Export(set, "out.uvfits"));
-        Assert.All(printed.Split(' '), error => Assert.InRange(double.Parse(error, CultureInfo.InvariantCulture), 0, 1e-6));
+        Assert.All(
+            printed.Split(' '), error => Assert.InRange(double.Parse(error, CultureInfo.InvariantCulture), 0, 1e-6));
     }
 
     [Fact]
     public void WSClean_images_it_as_the_direct_sum_does()
     {
         VisibilitySet set = Import(new UvFile().Save(folder["in"]));
-        Outside.Tool("wsclean", "-j", "1", "-quiet", "-size", "64", "64", "-scale", "3asec", "-weight", "natural", "-use-wgridder", "-reorder", "-no-small-inversion",
+        Outside.Tool("wsclean", "-j", "1", "-quiet", "-size", "64", "64", "-scale", "3asec", "-weight", "natural",
+            "-use-wgridder", "-reorder", "-no-small-inversion",
             "-wgridder-accuracy", "1e-6", "-name", folder["w"], Export(set, "out.ms"));
         SkyImage image = FitsImageFile.Read(folder["w-dirty.fits"]);
         double cell = image.Geometry.Cell.Radians, peak = image.Pixels.Max();
         Assert.All<(int X, int Y)>([(32, 32), (20, 37), (45, 28)], pixel => Assert.Equal(
-            DirectSum.Dirty(UvFile.Truth, (32 - pixel.X) * cell, (pixel.Y - 32) * cell), image.Pixels[(64 * pixel.Y) + pixel.X], 1e-6 * peak));
+            DirectSum.Dirty(UvFile.Truth, (32 - pixel.X) * cell, (pixel.Y - 32) * cell),
+                image.Pixels[(64 * pixel.Y) + pixel.X], 1e-6 * peak));
     }
 
     [Theory]
@@ -73,7 +76,8 @@ public sealed class ExportTests : IDisposable
     public void What_was_subtracted_is_gone_from_that_polarisation_alone(string name, Stokes stokes)
     {
         VisibilitySet Part(VisibilitySet whole) => Averaging.Apply(
-            new VisibilitySelection { Windows = [1, 2], PhaseCentre = whole.PhaseCentre.Offset(1e-9, 0) }.Apply(whole, Job.Default),
+            new VisibilitySelection { Windows = [1, 2], PhaseCentre = whole.PhaseCentre.Offset(1e-9, 0) }.Apply(
+                whole, Job.Default),
             Duration.FromSeconds(200), null, Job.Default);
         VisibilitySet set = Part(Import(Polarised, stokes));
         string path = Export(set.Derive(new Less(set.Source, KeepsProducts: true), Job.Default), name);
@@ -88,7 +92,8 @@ public sealed class ExportTests : IDisposable
     public void Lost_correlations_are_reported_and_the_feeds_stay_linear(string name)
     {
         VisibilitySet set = Import(new UvFile { FirstProduct = -5 }.Save(folder["in"]));
-        VisibilitySet less = set.Derive(new Less(set.Source, KeepsProducts: false), Job.Default), back = Import(Export(less, name));
+        VisibilitySet less = set.Derive(new Less(set.Source, KeepsProducts: false), Job.Default),
+            back = Import(Export(less, name));
         Assert.Contains("only Stokes I is written", Assert.Single(warnings));
         Assert.Equal([Correlation.XX, Correlation.YY], back.Observation.Correlations);
         Assert.True(back.Observation.HandsAreCopies);
@@ -107,11 +112,13 @@ public sealed class ExportTests : IDisposable
     [Fact]
     public void Casacore_reads_and_extends_a_table_of_long_texts_and_many_buckets()
     {
-        using (var table = new TableWriter(folder["t"], [new("N", CellType.Int), new("TEXT", CellType.String), new("ODD", CellType.Bool)], 8))
+        using (var table = new TableWriter(
+            folder["t"], [new("N", CellType.Int), new("TEXT", CellType.String), new("ODD", CellType.Bool)], 8))
         {
             for (int row = 0; row < 9001; row++)
             {
-                table.Put("N", row).PutText("TEXT", new string('η', row == 7 ? 9000 : row % 11)).PutFlag("ODD", row % 2 == 1).EndRow();
+                table.Put("N", row).PutText("TEXT", new string('η', row == 7 ? 9000 : row % 11))
+                    .PutFlag("ODD", row % 2 == 1).EndRow();
             }
 
             table.Complete();
@@ -135,7 +142,8 @@ public sealed class ExportTests : IDisposable
         string path = Export(Import(new UvFile().Save(folder["in"])), "out.ms");
         string Refusal(string target, bool overwrite) => Assert.Throws<MultiBeamCleanException>(
             () => OutputTable.Write(target, overwrite, _ => throw new IOException("It failed"))).ErrorId;
-        Assert.Equal(("OutputExists", "CannotWrite", "OutputIsFolder"), (Refusal(path, false), Refusal(path, true), Refusal(folder.Root, true)));
+        Assert.Equal(("OutputExists", "CannotWrite", "OutputIsFolder"),
+            (Refusal(path, false), Refusal(path, true), Refusal(folder.Root, true)));
         SampleAssert.Same(UvFile.Truth, Import(path).Source);
         Assert.Equal(2, Directory.GetFileSystemEntries(folder.Root).Length);
     }
@@ -172,7 +180,8 @@ public sealed class ExportTests : IDisposable
         public VisibilityBlock ReadBlock(int index)
         {
             VisibilityBlock block = Source.ReadBlock(index);
-            return block with { Values = [.. block.Values.Zip(block.Weights, (value, weight) => value with { Real = weight > 0 ? value.Real - 1 : 0 })] };
+            return block with { Values = [.. block.Values.Zip(block.Weights, (value, weight) =>
+                value with { Real = weight > 0 ? value.Real - 1 : 0 })] };
         }
     }
 }

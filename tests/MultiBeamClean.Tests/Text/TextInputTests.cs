@@ -74,7 +74,8 @@ public sealed class TextInputTests : IDisposable
         Assert.Equal([60000, 60004], ReadTable("Date,Flux\n01/03/2023,2\n25/02/2023,1", Encoding.UTF8)[0].Mjds);
 
     [Fact]
-    public void A_table_past_the_limit_is_refused() => Assert.Contains("limit is 1,000,000", Assert.Throws<MultiBeamCleanException>(
+    public void A_table_past_the_limit_is_refused() =>
+        Assert.Contains("limit is 1,000,000", Assert.Throws<MultiBeamCleanException>(
         () => ReadTable(string.Concat(Enumerable.Repeat("60000 1\n", 1_000_001)), Encoding.UTF8)).Message);
 
     [Theory]
@@ -95,7 +96,8 @@ public sealed class TextInputTests : IDisposable
         }
         else
         {
-            Assert.Equal("UnknownEncoding", Assert.Throws<MultiBeamCleanException>(() => TextFile.Read(folder["name"])).ErrorId);
+            Assert.Equal(
+                "UnknownEncoding", Assert.Throws<MultiBeamCleanException>(() => TextFile.Read(folder["name"])).ErrorId);
         }
     }
 
@@ -109,6 +111,9 @@ public sealed class TextInputTests : IDisposable
     [InlineData("MJD,Flux\n60000,<1\n60001,2\n60002,2", "line 2")]
     [InlineData("Time,Flux\n45352.5,1\n45353.5,2", "spreadsheet")]
     [InlineData("MJD,Flux\n#DIV/0!,1\n60001,2\n60002,2", "line 2")]
+    [InlineData("MJD,Flux (ÂµJy)\n60000,1\n60001,2", "garbled")]
+    [InlineData("MJD,Flux (æJy)\n60000,1\n60001,2", "garbled")]
+    [InlineData("mjd;S;dS\n60.000,5;1,5;0,1\n60.001,5;2,5;0,1", "'60.000,5' on line 2")]
     [InlineData("", "no row")]
     public void An_unclear_table_is_refused_with_the_cause(string text, string cause) =>
         Assert.Contains(cause, Assert.Throws<MultiBeamCleanException>(() => ReadTable(text, Encoding.UTF8)).Message);

@@ -19,8 +19,10 @@ public sealed class UvFitsConventionTests : IDisposable
     {
         byte[] table = UvFile.Table(
             "AIPS FQ", 2, 2, ("FRQSEL", "1J", [2, 1]), ("IF FREQ", "2D", [0.0, 3e6, 0.0, 3e6]),
-            ("CH WIDTH", "2E", [otherWidthHz, otherWidthHz, 1e6f, 1e6f]), ("SIDEBAND", "2J", [otherSideband, otherSideband, 1, 1]));
-        double[] hz = Import(new UvFile { Descends = true, MoreTables = table }.Save(folder["a"])).Observation.Layouts[0].FrequenciesHz;
+            ("CH WIDTH", "2E", [otherWidthHz, otherWidthHz, 1e6f, 1e6f]),
+                ("SIDEBAND", "2J", [otherSideband, otherSideband, 1, 1]));
+        double[] hz = Import(new UvFile { Descends = true, MoreTables = table }.Save(folder["a"]))
+            .Observation.Layouts[0].FrequenciesHz;
         Assert.Equal([1.402e9, 1.402e9 + stepHz, 1.402e9 + (2 * stepHz)], hz[..3]);
     }
 
@@ -31,7 +33,8 @@ public sealed class UvFitsConventionTests : IDisposable
     [InlineData("TIMESYS='TAI'", 37)]
     [InlineData("TIMSYS='UTC', IATUTC=37.0, DATUTC=0.0", 0)]
     public void Atomic_time_is_brought_to_UTC(string cards, double seconds) =>
-        Assert.Equal(seconds, (UvFile.Truth[0].TimeMjd - Edited($"an.header.update(dict({cards}))").StartMjd) * 86400, 1e-5);
+        Assert.Equal(seconds, (UvFile.Truth[0].TimeMjd - Edited($"an.header.update(dict({cards}))").StartMjd) * 86400,
+            1e-5);
 
     [Fact]
     public void The_header_scales_the_weights_and_names_the_frames()
@@ -42,7 +45,8 @@ public sealed class UvFitsConventionTests : IDisposable
             head.update(SPECSYS='LSRK', OBSRA=150.1, OBSDEC=40.2)
             """);
         Assert.All(DirectSum.Samples(set.Source), sample => Assert.Equal(0.75, sample.Weight));
-        Assert.Equal(("LSRK", new SkyDirection(150.1, 40.2)), (set.Observation.SpectralFrame, set.Observation.PointingCentre));
+        Assert.Equal(
+            ("LSRK", new SkyDirection(150.1, 40.2)), (set.Observation.SpectralFrame, set.Observation.PointingCentre));
     }
 
     [Theory]
@@ -58,7 +62,8 @@ public sealed class UvFitsConventionTests : IDisposable
             an.data['STABXYZ'] = {stored}
             an.data['DIAMETER'], an.data['MNTSTA'] = 25, 1
             """).Antennas[1];
-        Assert.Equal((300, 6.4e6 + 1, 20), (Math.Round(antenna.XMetres, 6), Math.Round(antenna.YMetres, 6), antenna.ZMetres));
+        Assert.Equal(
+            (300, 6.4e6 + 1, 20), (Math.Round(antenna.XMetres, 6), Math.Round(antenna.YMetres, 6), antenna.ZMetres));
         Assert.Equal((25, Mount.Equatorial), (antenna.DiameterMetres, antenna.Mount));
     }
 
@@ -67,9 +72,12 @@ public sealed class UvFitsConventionTests : IDisposable
     {
         VisibilitySet set = Import(new UvFile().Save(folder["a"]));
         double[] shiftsMetres = [0.001, 0.03, 0, 40];
-        Antenna[] later = [.. set.Antennas.Zip(shiftsMetres, (antenna, metres) => new Antenna(antenna.Number, antenna.Name, metres, 0, 0))];
-        var joined = new ConcatenatedSource([set.Source, new MemorySource(set.Observation with { Antennas = later }, [set.Source.ReadBlock(0)])]);
-        Assert.Equal(["S1A1", "S1A2", "S1A3", "S1A4", "S1A4"], Import(Export(VisibilitySet.Create(joined, Job.Default))).Antennas.Select(antenna => antenna.Name));
+        Antenna[] later = [.. set.Antennas.Zip(shiftsMetres, (antenna, metres) =>
+            new Antenna(antenna.Number, antenna.Name, metres, 0, 0))];
+        var joined = new ConcatenatedSource(
+            [set.Source, new MemorySource(set.Observation with { Antennas = later }, [set.Source.ReadBlock(0)])]);
+        Assert.Equal(["S1A1", "S1A2", "S1A3", "S1A4", "S1A4"],
+            Import(Export(VisibilitySet.Create(joined, Job.Default))).Antennas.Select(antenna => antenna.Name));
     }
 
     [Theory]
@@ -77,7 +85,8 @@ public sealed class UvFitsConventionTests : IDisposable
     [InlineData(256, "ANTENNA1 ANTENNA2 SUBARRAY")]
     public void An_export_has_what_other_programs_need(int highestAntenna, string parameters)
     {
-        VisibilitySet set = Import(new UvFile { Baselines = "antennas", Numbers = [1, 2, 3, highestAntenna], Axes = ["COMPLEX", "STOKES", "FREQ", "RA", "DEC"] }.Save(folder["a"]));
+        VisibilitySet set = Import(new UvFile { Baselines = "antennas", Numbers = [1, 2, 3, highestAntenna],
+            Axes = ["COMPLEX", "STOKES", "FREQ", "RA", "DEC"] }.Save(folder["a"]));
         VisibilityBlock block = set.Source.ReadBlock(0);
         var backwards = new MemorySource(set.Observation, [block with { Rows = [.. block.Rows.Reverse()] }]);
         string printed = Outside.Python("astropy", """
@@ -85,7 +94,8 @@ public sealed class UvFitsConventionTests : IDisposable
             from astropy.io import fits
             f = fits.open(sys.argv[1]); head, d = f[0].header, f[0].data
             keys = list(zip(d.par('DATE'), *[d.par(name) for name in d.parnames[10:]]))
-            print(*d.parnames[10:], 'RADESYS' in head, head['EPOCH'], len(f['AIPS FQ'].data), keys == sorted(keys), *head['HISTORY'])
+            print(*d.parnames[10:], 'RADESYS' in head, head['EPOCH'], len(f['AIPS FQ'].data),
+                keys == sorted(keys), *head['HISTORY'])
             """, Export(VisibilitySet.Create(backwards, Job.Default)));
         Assert.Equal($"{parameters} False 2000.0 1 True AIPS WTSCAL = 1.0 AIPS   SORT ORDER = 'TB'", printed.Trim());
     }
@@ -115,7 +125,8 @@ public sealed class UvFitsConventionTests : IDisposable
         Assert.Equal("TooLarge", Assert.Throws<MultiBeamCleanException>(() => Import(path)).ErrorId);
     }
 
-    private static VisibilitySet Import(string path) => VisibilitySet.Create(VisibilityFiles.Open(path, new ImportOptions(), Job.Default), Job.Default);
+    private static VisibilitySet Import(string path) =>
+        VisibilitySet.Create(VisibilityFiles.Open(path, new ImportOptions(), Job.Default), Job.Default);
 
     private string Export(VisibilitySet set, Job? job = null)
     {

@@ -36,7 +36,8 @@ public sealed class UvFitsWritingTests : IDisposable
         // Other programs need EPOCH, and three column names with spaces. fitsverify may warn of nothing else.
         string report = Outside.Tool("sh", "-c", "fitsverify \"$0\" || true", path);
         Assert.Contains("4 warning(s) and 0 error(s)", report);
-        Assert.All<string>(["EPOCH", "IF FREQ", "CH WIDTH", "TOTAL BANDWIDTH"], name => Assert.Matches($"Warning: .*{name}", report));
+        Assert.All<string>(["EPOCH", "IF FREQ", "CH WIDTH", "TOTAL BANDWIDTH"], name =>
+            Assert.Matches($"Warning: .*{name}", report));
         double[] read = [.. Outside.Python("astropy", """
             import sys
             from astropy.io import fits

@@ -41,7 +41,8 @@ public sealed class JitterTests
         VisibilitySet[] shares = await ThreadGroup.Run(3, group => SharedSource.Share(source, group, Job.Default));
         double[] alone = VisibilitySet.Create(source, Job.Default).Survey.TimesMjd;
         Assert.All(shares, share => Assert.Equal(alone, share.Survey.TimesMjd));
-        Assert.All(shares, share => Assert.Subset(alone.ToHashSet(), Rows(share.Source).Select(row => row.TimeMjd).ToHashSet()));
+        Assert.All(shares, share =>
+            Assert.Subset(alone.ToHashSet(), Rows(share.Source).Select(row => row.TimeMjd).ToHashSet()));
     }
 
     [Fact]
@@ -51,7 +52,8 @@ public sealed class JitterTests
         VisibilitySet set = new VisibilitySelection { Antennas = ["A3"] }
             .Apply(VisibilitySet.Create(source, Job.Default), Job.Default);
         Assert.Equal(Steps, set.IntegrationCount);
-        Assert.Equal(Rows(source).Where(row => row.Antenna1 == 3 || row.Antenna2 == 3), Rows(set.AsStamped(Job.Default).Source));
+        Assert.Equal(
+            Rows(source).Where(row => row.Antenna1 == 3 || row.Antenna2 == 3), Rows(set.AsStamped(Job.Default).Source));
         var steady = VisibilitySet.Create(Observe("steady"), Job.Default);
         Assert.Same(steady, steady.AsStamped(Job.Default));
     }
@@ -105,7 +107,8 @@ public sealed class JitterTests
                 from copy in Enumerable.Range(0, kind == "each baseline thrice" ? 3 : 1)
                 let seconds = Seconds(step, pair, window)
                 where seconds is not null
-                select new VisibilityRow(pair + 1, step, 0, 60000 + (seconds.Value / 86400), Pairs[pair].A, Pairs[pair].B, 0, 0)];
+                select new VisibilityRow(
+                    pair + 1, step, 0, 60000 + (seconds.Value / 86400), Pairs[pair].A, Pairs[pair].B, 0, 0)];
             return new VisibilityBlock(window, rows, new ComplexFloat[rows.Length], [.. rows.Select(_ => 1f)]);
         })]);
     }

@@ -15,7 +15,8 @@ internal sealed class ThreadGroup(int rank, Barrier barrier, Array[] offered) : 
         using var barrier = new Barrier(size);
         var offered = new Array[size];
         return await Task.WhenAll(Enumerable.Range(0, size).Select(rank => Task.Factory.StartNew(
-            () => work(new ThreadGroup(rank, barrier, offered)), default, TaskCreationOptions.LongRunning, TaskScheduler.Default)));
+            () => work(new ThreadGroup(rank, barrier, offered)), default, TaskCreationOptions.LongRunning,
+                TaskScheduler.Default)));
     }
 
     public void Sum(Span<float> values) => Add(values);

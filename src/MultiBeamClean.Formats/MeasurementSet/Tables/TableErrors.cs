@@ -8,7 +8,8 @@ internal static class TableErrors
     private const string CopyAgain = "Copy or unpack the whole Measurement Set again.";
 
     // DP3 otherwise compresses these columns with managers of its own.
-    private const string PlainOutput = "msout.antennacompression=false msout.uvwcompression=false msout.scalarflags=false";
+    private const string PlainOutput =
+        "msout.antennacompression=false msout.uvwcompression=false msout.scalarflags=false";
 
     public static MultiBeamCleanException Corrupt(string path, FormattableString cause) =>
         new("CorruptFile", $"{path}: the table is damaged: {FormattableString.Invariant(cause)}. {CopyAgain}");
@@ -34,8 +35,12 @@ internal static class TableErrors
         path,
         $"column {column} is stored by {manager}",
         manager.StartsWith("Dysco", StringComparison.Ordinal)
-            ? $"Decompress it: DP3 msin=in.ms msin.datacolumn={(column.Contains("DATA", StringComparison.Ordinal) ? column : "DATA")} msout=out.ms steps=[] {PlainOutput}"
-            : $"Rewrite it with standard storage, using a casacore that has this manager: split(vis='in.ms', outputvis='out.ms', datacolumn='all') in CASA, or DP3 msin=in.ms msout=out.ms steps=[] {PlainOutput}");
+            ? $"Decompress it: DP3 msin=in.ms msin.datacolumn="
+                + (column.Contains("DATA", StringComparison.Ordinal) ? column : "DATA")
+                + $" msout=out.ms steps=[] {PlainOutput}"
+            : $"Rewrite it with standard storage, using a casacore that has this manager: split(vis='in.ms', "
+                + $"outputvis='out.ms', datacolumn='all') in CASA, or DP3 msin=in.ms msout=out.ms steps=[] "
+                + $"{PlainOutput}");
 
     private static MultiBeamCleanException Unsupported(string path, string cause, string remedy) =>
         new("UnsupportedStorage", $"{path}: {cause}, which MultiBeamClean cannot read. {remedy}");

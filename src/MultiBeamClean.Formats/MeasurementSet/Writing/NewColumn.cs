@@ -13,7 +13,9 @@ internal sealed record NewColumn(string Name, CellType Type, int AxisCount = 0, 
 
     public (string Name, object Value)[] Keywords { get; init; } = [];
 
-    /// <summary>What one cell takes in a bucket. Text, and arrays of no fixed shape, are only pointed to from there.</summary>
+    /// <summary>
+    /// What one cell takes in a bucket. Text, and arrays of no fixed shape, are only pointed to from there.
+    /// </summary>
     public int CellBits => Type == CellType.String ? 8 * TextReferenceBytes
         : AxisCount != 0 && Length == 0 ? 8 * sizeof(long)
         : Math.Max(1, Length) * (Type == CellType.Bool ? 1 : 8 * Type.SizeBytes());

@@ -61,7 +61,9 @@ internal sealed class ObjectWriter(bool bigEndian)
 
     public ObjectWriter Block(int[] values) => Begin("Block", 1).Int32(values.Length).Int32(values).End();
 
-    /// <summary>Values are text, a float, lists of text or of unsigned numbers, subtables, or further keywords.</summary>
+    /// <summary>
+    /// Values are text, a float, lists of text or of unsigned numbers, subtables, or further keywords.
+    /// </summary>
     public ObjectWriter Keywords(params (string Name, object Value)[] keywords)
     {
         const int ArrayOf = (int)CellType.FirstArray;
@@ -100,5 +102,6 @@ internal sealed class ObjectWriter(bool bigEndian)
         return End();
     }
 
-    private byte[] Encode(int value) => BitConverter.GetBytes(bigEndian ? BinaryPrimitives.ReverseEndianness(value) : value);
+    private byte[] Encode(int value) =>
+        BitConverter.GetBytes(bigEndian ? BinaryPrimitives.ReverseEndianness(value) : value);
 }

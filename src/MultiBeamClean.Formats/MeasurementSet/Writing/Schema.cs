@@ -10,7 +10,8 @@ internal static class Schema
 
     public static string[] Subtables { get; } =
     [
-        "ANTENNA", "DATA_DESCRIPTION", "FEED", "FIELD", "FLAG_CMD", "HISTORY", "OBSERVATION", "POINTING", "POLARIZATION",
+        "ANTENNA", "DATA_DESCRIPTION", "FEED", "FIELD", "FLAG_CMD", "HISTORY", "OBSERVATION", "POINTING",
+        "POLARIZATION",
         "PROCESSOR", "SPECTRAL_WINDOW", "STATE",
     ];
 
@@ -39,12 +40,14 @@ internal static class Schema
         "FEED" =>
         [
             Position("POSITION"), Direction("BEAM_OFFSET", "J2000"), new("POLARIZATION_TYPE", Text, 1),
-            new("POL_RESPONSE", Complex, 2), new NewColumn("RECEPTOR_ANGLE", Real, 1).In("rad"), Epoch("TIME"), Seconds("INTERVAL"),
+            new("POL_RESPONSE", Complex, 2), new NewColumn("RECEPTOR_ANGLE", Real, 1).In("rad"), Epoch("TIME"),
+            Seconds("INTERVAL"),
             .. Each(Int, "ANTENNA_ID", "BEAM_ID", "FEED_ID", "NUM_RECEPTORS", "SPECTRAL_WINDOW_ID"),
         ],
         "FIELD" =>
         [
-            Direction("DELAY_DIR", frame), Direction("PHASE_DIR", frame), Direction("REFERENCE_DIR", frame), Epoch("TIME"), FlagRow,
+            Direction("DELAY_DIR", frame), Direction("PHASE_DIR", frame), Direction("REFERENCE_DIR", frame),
+            Epoch("TIME"), FlagRow,
             .. Each(Text, "NAME", "CODE"), .. Each(Int, "NUM_POLY", "SOURCE_ID"),
         ],
         "FLAG_CMD" =>
@@ -64,7 +67,8 @@ internal static class Schema
         ],
         "POINTING" =>
         [
-            Direction("DIRECTION", frame), Direction("TARGET", frame) with { AxisCount = -1 }, Epoch("TIME"), Epoch("TIME_ORIGIN"),
+            Direction("DIRECTION", frame), Direction("TARGET", frame) with { AxisCount = -1 }, Epoch("TIME"),
+            Epoch("TIME_ORIGIN"),
             Seconds("INTERVAL"), new("NAME", Text), new("TRACKING", Bool), .. Each(Int, "ANTENNA_ID", "NUM_POLY"),
         ],
         "POLARIZATION" => [new("CORR_TYPE", Int, 1), new("CORR_PRODUCT", Int, 2), new("NUM_CORR", Int), FlagRow],
@@ -77,12 +81,14 @@ internal static class Schema
         ],
         _ =>
         [
-            new NewColumn("CAL", Real).In("K"), new NewColumn("LOAD", Real).In("K"), new("OBS_MODE", Text), new("SUB_SCAN", Int),
+            new NewColumn("CAL", Real).In("K"), new NewColumn("LOAD", Real).In("K"), new("OBS_MODE", Text),
+            new("SUB_SCAN", Int),
             FlagRow, .. Each(Bool, "REF", "SIG"),
         ],
     };
 
-    private static IEnumerable<NewColumn> Each(CellType type, params string[] names) => names.Select(name => new NewColumn(name, type));
+    private static IEnumerable<NewColumn> Each(CellType type, params string[] names) =>
+        names.Select(name => new NewColumn(name, type));
 
     private static NewColumn Seconds(string name) => new NewColumn(name, Real).In("s");
 
@@ -90,7 +96,8 @@ internal static class Schema
 
     private static NewColumn Hertz(string name, int axisCount) => new NewColumn(name, Real, axisCount).In("Hz");
 
-    private static NewColumn Position(string name) => new NewColumn(name, Real, 1, 3).In("m", "m", "m").Measuring("position", ("Ref", "ITRF"));
+    private static NewColumn Position(string name) =>
+        new NewColumn(name, Real, 1, 3).In("m", "m", "m").Measuring("position", ("Ref", "ITRF"));
 
     private static NewColumn Direction(string name, string frame) =>
         new NewColumn(name, Real, 2).In("rad", "rad").Measuring("direction", ("Ref", frame));
@@ -99,5 +106,6 @@ internal static class Schema
         "frequency",
         ("VarRefCol", "MEAS_FREQ_REF"),
         ("TabRefTypes", (string[])[.. SpectralFrames.CasaNames, "Undefined"]),
-        ("TabRefCodes", (int[])[.. Enumerable.Range(0, SpectralFrames.CasaNames.Length), SpectralFrames.UndefinedCode]));
+        ("TabRefCodes",
+            (int[])[.. Enumerable.Range(0, SpectralFrames.CasaNames.Length), SpectralFrames.UndefinedCode]));
 }

@@ -13,7 +13,8 @@ internal sealed class SubtableWriter(VisibilitySet set, ExportedSamples exported
     // An interval so long that the row always applies.
     private const double AlwaysSeconds = 1e30;
 
-    private readonly double startSeconds = set.StartMjd * Mjd.SecondsPerDay, endSeconds = set.EndMjd * Mjd.SecondsPerDay;
+    private readonly double startSeconds = set.StartMjd * Mjd.SecondsPerDay,
+        endSeconds = set.EndMjd * Mjd.SecondsPerDay;
 
     public void Write(string folder, string frame)
     {
@@ -46,7 +47,8 @@ internal sealed class SubtableWriter(VisibilitySet set, ExportedSamples exported
         {
             table.PutText("NAME", antenna.Name).PutText("STATION", antenna.Name).PutText("TYPE", "GROUND-BASED")
                 .PutText("MOUNT", antenna.Mount is Mount.Equatorial or Mount.SkyTracking ? "EQUATORIAL" : "ALT-AZ")
-                .Put("POSITION", antenna.XMetres, antenna.YMetres, antenna.ZMetres).Put("DISH_DIAMETER", antenna.DiameterMetres).EndRow();
+                .Put("POSITION", antenna.XMetres, antenna.YMetres, antenna.ZMetres)
+                .Put("DISH_DIAMETER", antenna.DiameterMetres).EndRow();
         }
     }
 
@@ -106,11 +108,14 @@ internal sealed class SubtableWriter(VisibilitySet set, ExportedSamples exported
             double[] hz = layout.FrequenciesHz[first..(first + count)];
             double[] widthsHz = Array.ConvertAll(layout.WidthsHz[first..(first + count)], Math.Abs);
             int sideband = hz[^1] < hz[0] ? -1 : 1;
-            table.PutText("NAME", FormattableString.Invariant($"Window {number}")).Put("NUM_CHAN", count).Put("NET_SIDEBAND", sideband)
+            table.PutText("NAME", FormattableString.Invariant($"Window {number}")).Put("NUM_CHAN", count)
+                .Put("NET_SIDEBAND", sideband)
                 .Put("MEAS_FREQ_REF", SpectralFrames.CodeOf(set.Observation.SpectralFrame))
-                .Put("REF_FREQUENCY", hz[0]).Put("TOTAL_BANDWIDTH", widthsHz.Sum()).PutArray<double>("CHAN_FREQ", hz, count)
+                .Put("REF_FREQUENCY", hz[0]).Put("TOTAL_BANDWIDTH", widthsHz.Sum())
+                .PutArray<double>("CHAN_FREQ", hz, count)
                 .PutArray<double>("CHAN_WIDTH", Array.ConvertAll(widthsHz, width => sideband * width), count)
-                .PutArray<double>("EFFECTIVE_BW", widthsHz, count).PutArray<double>("RESOLUTION", widthsHz, count).EndRow();
+                .PutArray<double>("EFFECTIVE_BW", widthsHz, count).PutArray<double>("RESOLUTION", widthsHz, count)
+                .EndRow();
         }
     }
 }

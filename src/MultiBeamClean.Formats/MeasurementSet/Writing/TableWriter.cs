@@ -10,7 +10,8 @@ namespace MultiBeamClean.Formats.MeasurementSet.Writing;
 /// </summary>
 internal sealed class TableWriter : IDisposable
 {
-    private const int HeaderBytes = 512, ArrayHeaderBytes = 16, IndexLinkBytes = 8, TextHeaderBytes = 16, InlineTextBytes = 8;
+    private const int HeaderBytes = 512, ArrayHeaderBytes = 16, IndexLinkBytes = 8, TextHeaderBytes = 16,
+        InlineTextBytes = 8;
     private const int None = -1, LeastBucketBytes = 4096;
 
     private readonly string folder;
@@ -70,7 +71,8 @@ internal sealed class TableWriter : IDisposable
         byte[] bytes = Encoding.UTF8.GetBytes(text);
         return bytes.Length > InlineTextBytes
             ? PutApart(name, bytes)
-            : Put<byte>(name, [.. bytes, .. new byte[InlineTextBytes - bytes.Length], .. BitConverter.GetBytes(bytes.Length)]);
+            : Put<byte>(
+                name, [.. bytes, .. new byte[InlineTextBytes - bytes.Length], .. BitConverter.GetBytes(bytes.Length)]);
     }
 
     /// <summary>Stored as one axis, its length, a mark that it is filled, and the texts.</summary>
@@ -97,7 +99,8 @@ internal sealed class TableWriter : IDisposable
         {
             int next = index + 1 < textBuckets.Count ? textBuckets[index + 1].Number : None;
             int freeBytes = bucket.Length - TextHeaderBytes - bytes.Count;
-            WriteBucket(number, new ObjectWriter(bigEndian: true).Int32(0, bytes.Count, freeBytes, next).Bytes([.. bytes]).ToArray());
+            WriteBucket(number, new ObjectWriter(bigEndian: true).Int32(0, bytes.Count, freeBytes, next)
+                .Bytes([.. bytes]).ToArray());
         }
 
         WriteIndex();
@@ -117,7 +120,8 @@ internal sealed class TableWriter : IDisposable
         }
     }
 
-    private FileStream Create(string name) => new(Path.Combine(folder, name), FileMode.CreateNew, FileAccess.Write, FileShare.None, 1 << 16);
+    private FileStream Create(string name) =>
+        new(Path.Combine(folder, name), FileMode.CreateNew, FileAccess.Write, FileShare.None, 1 << 16);
 
     private Span<byte> Cell(string name)
     {
@@ -166,8 +170,10 @@ internal sealed class TableWriter : IDisposable
 
     private void WriteIndex()
     {
-        int[] lastRows = [.. rowBuckets.Select((_, index) => (int)Math.Min((index + 1L) * rowsPerBucket, rowCount) - 1)];
-        byte[] index = new ObjectWriter(bigEndian: false).Begin("SSMIndex", 1).Int32(rowBuckets.Count, rowsPerBucket, columns.Length)
+        int[] lastRows =
+            [.. rowBuckets.Select((_, index) => (int)Math.Min((index + 1L) * rowsPerBucket, rowCount) - 1)];
+        byte[] index = new ObjectWriter(bigEndian: false).Begin("SSMIndex", 1)
+            .Int32(rowBuckets.Count, rowsPerBucket, columns.Length)
             .Begin("SimpleOrderedMap", 1).Int32(0, 0, 1).End().Block(lastRows).Block([.. rowBuckets]).End().ToArray();
         byte[][] parts = [.. index.Chunk(bucket.Length - IndexLinkBytes)];
         int firstPart = bucketCount;
@@ -187,13 +193,15 @@ internal sealed class TableWriter : IDisposable
     private byte[] Describe((string Name, object Value)[] keywords)
     {
         const int LittleEndian = 1, ColumnSetVersion = -2;
-        ObjectWriter writer = new ObjectWriter(bigEndian: true).Begin("Table", 2).Int32(rowCount, LittleEndian).String("PlainTable")
+        ObjectWriter writer = new ObjectWriter(bigEndian: true).Begin("Table", 2).Int32(rowCount, LittleEndian)
+            .String("PlainTable")
             .Begin("TableDesc", 2).String("", "", "").Keywords(keywords).Keywords().Int32(columns.Length);
         Array.ForEach(columns, column => column.WriteDescription(writer));
         writer.End().Int32(ColumnSetVersion, rowCount, 1, 1).String(NewColumn.Manager).Int32(0);
         Array.ForEach(columns, column => column.WriteBinding(writer));
         byte[] settings = new ObjectWriter(bigEndian: true).Begin("SSM", 2).String(NewColumn.Manager)
-            .Block([.. columns.Select(column => places[column.Name].Offset)]).Block(new int[columns.Length]).End().ToArray();
+            .Block([.. columns.Select(column => places[column.Name].Offset)]).Block(new int[columns.Length]).End()
+            .ToArray();
         return writer.Int32(settings.Length).Bytes(settings).End().ToArray();
     }
 }
