@@ -180,8 +180,11 @@ public sealed class ExportTests : IDisposable
         public VisibilityBlock ReadBlock(int index)
         {
             VisibilityBlock block = Source.ReadBlock(index);
-            return block with { Values = [.. block.Values.Zip(block.Weights, (value, weight) =>
-                value with { Real = weight > 0 ? value.Real - 1 : 0 })] };
+            return block with
+            {
+                Values = [.. block.Values.Zip(block.Weights, (value, weight) =>
+                value with { Real = weight > 0 ? value.Real - 1 : 0 })]
+            };
         }
     }
 }

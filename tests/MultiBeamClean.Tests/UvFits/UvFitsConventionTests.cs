@@ -85,8 +85,12 @@ public sealed class UvFitsConventionTests : IDisposable
     [InlineData(256, "ANTENNA1 ANTENNA2 SUBARRAY")]
     public void An_export_has_what_other_programs_need(int highestAntenna, string parameters)
     {
-        VisibilitySet set = Import(new UvFile { Baselines = "antennas", Numbers = [1, 2, 3, highestAntenna],
-            Axes = ["COMPLEX", "STOKES", "FREQ", "RA", "DEC"] }.Save(folder["a"]));
+        VisibilitySet set = Import(new UvFile
+        {
+            Baselines = "antennas",
+            Numbers = [1, 2, 3, highestAntenna],
+            Axes = ["COMPLEX", "STOKES", "FREQ", "RA", "DEC"]
+        }.Save(folder["a"]));
         VisibilityBlock block = set.Source.ReadBlock(0);
         var backwards = new MemorySource(set.Observation, [block with { Rows = [.. block.Rows.Reverse()] }]);
         string printed = Outside.Python("astropy", """
