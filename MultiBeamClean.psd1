@@ -8,6 +8,7 @@
     PowerShellVersion    = '7.6'
     CompatiblePSEditions = @('Core')
     FormatsToProcess     = @('module/MultiBeamClean.Format.ps1xml')
+    TypesToProcess       = @('module/MultiBeamClean.Types.ps1xml')
 
     # The package gets the list of names, which lets PowerShell load the module on first use.
     CmdletsToExport      = '*'

@@ -11,7 +11,7 @@ Demo       runs examples/Demo.ps1
 Shell      opens PowerShell with the module loaded
 Benchmark  runs tests/Benchmarks/Invoke-Benchmark.ps1
 Package    makes artifacts/MultiBeamClean.<version>.nupkg
-Install    installs the module for the current user
+Install    installs the module and the mbclean command for the current user
 Lint       checks the formatting of C# and the syntax of every script
 Surface    rewrites the listing of the public surface that the tests compare with
 #>

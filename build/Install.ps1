@@ -6,3 +6,4 @@ $modules = $IsWindows ?
 $destination = Join-Path $modules 'MultiBeamClean' (Import-PowerShellDataFile -LiteralPath $Manifest).ModuleVersion
 Invoke-ScriptApart "$PSScriptRoot/Copy-Module.ps1" $destination
 Write-Host "Installed in $destination. New PowerShell sessions load it on first use."
+& "$destination/module/Install-Launcher.ps1"

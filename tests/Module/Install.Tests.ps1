@@ -31,6 +31,17 @@ BeforeAll {
         [Text.Encoding]::ASCII.GetString($picture, 1, 3) | Should -Be 'PNG'
         $picture.Length | Should -BeGreaterThan 10kb
     }
+
+    function Assert-InstalledLauncherRuns([string] $HomeFolder) {
+        $summary = Invoke-AsNewUser $HomeFolder @"
+            `$env:PATH = '$HomeFolder/.local/bin:' + `$env:PATH
+            sh -c 'mbclean "`$0" -Prefix out/m87 -Size 256 -Iterations 300 2>errors' '$SharedData/vlba-m87.uvfits'
+"@ | ConvertFrom-Json
+        $summary.Succeeded | Should -BeTrue
+        $summary.Result.ModelFluxJy | Should -BeGreaterThan 1
+        $components = ([xml] (Get-Content "$HomeFolder/out/m87-components.vot" -Raw)).GetElementsByTagName('TR')
+        $components.Count | Should -Be $summary.Result.ComponentCount
+    }
 }
 
 # On Windows, no variable moves the user's module folder out of harm's way.
@@ -41,6 +52,8 @@ Describe 'Installing' -Skip:($IsWindows -or -not $SharedData) {
         Invoke-AsNewUser "$TestDrive/first" "Register-PSResourceRepository -Name Local -Uri '$TestDrive/feed' -Trusted; Install-PSResource MultiBeamClean -Repository Local"
         Remove-Item "$TestDrive/feed" -Recurse
         Assert-InstalledModuleDraws "$TestDrive/first"
+        Invoke-AsNewUser "$TestDrive/first" '& "$((Import-Module MultiBeamClean -PassThru).ModuleBase)/module/Install-Launcher.ps1"'
+        Assert-InstalledLauncherRuns "$TestDrive/first"
     }
 
     It 'works from a clone that is then removed' -Skip:(-not (Test-Path "$RepositoryRoot/.git")) {
@@ -48,5 +61,6 @@ Describe 'Installing' -Skip:($IsWindows -or -not $SharedData) {
         Invoke-AsNewUser "$TestDrive/second" "`$env:MULTIBEAMCLEAN_PORTABLE = 1; & '$TestDrive/clone/build.ps1' Install"
         Remove-Item "$TestDrive/clone" -Recurse -Force -ProgressAction SilentlyContinue
         Assert-InstalledModuleDraws "$TestDrive/second"
+        Assert-InstalledLauncherRuns "$TestDrive/second"
     }
 }

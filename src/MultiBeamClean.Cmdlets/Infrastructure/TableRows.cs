@@ -123,7 +123,7 @@ internal static class TableRows
     private static TableColumn WithPlainUnit(TableColumn column, bool hasFlux) => column switch
     {
         { Kind: CellKind.Number, Name: "Flux" or "Error" } when hasFlux => column with { Unit = "Jy" },
-        { Kind: CellKind.Number, Name: "X" or "Y" } => column with { Unit = "pix" },
+        { Kind: CellKind.Number, Name: "X" or "Y" } => column with { Unit = "pixel" },
         _ => column,
     };
 

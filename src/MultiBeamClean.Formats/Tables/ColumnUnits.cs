@@ -22,7 +22,7 @@ internal static partial class ColumnUnits
         ["Mjd"] = "d",
         ["Metres"] = "m",
         ["Kelvin"] = "K",
-        ["Pixels"] = "pix",
+        ["Pixels"] = "pixel",
     };
 
     /// <summary>Null if the name ends in no unit. EastArcsecPerHour gives arcsec/h.</summary>

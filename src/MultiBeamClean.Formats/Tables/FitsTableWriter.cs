@@ -1,3 +1,4 @@
+using System.Text;
 using MultiBeamClean.Formats.Fits;
 using MultiBeamClean.Sky;
 
@@ -24,6 +25,15 @@ internal static class FitsTableWriter
             new(column.Name, column.Unit, 'K', 1, sizeof(long), FitsWriter.BigEndian<long>([.. column.Cells.Cast<long>()])),
         CellKind.Flag =>
             new(column.Name, null, 'L', 1, 1, [.. column.Cells.Cast<bool>().Select(flag => (byte)(flag ? 'T' : 'F'))]),
-        _ => FitsColumn.Of(column.Name, [.. column.Cells.Cast<string>()]),
+        _ => Text(column),
     };
+
+    /// <summary>Padded with nulls, because astropy keeps trailing spaces, and the text then equals nothing.</summary>
+    private static FitsColumn Text(TableColumn column)
+    {
+        string[] cells = [.. column.Cells.Cast<string>().Select(FitsCard.Escape)];
+        int width = cells.Select(cell => cell.Length).Append(1).Max();
+        byte[] bytes = Encoding.ASCII.GetBytes(string.Concat(cells.Select(cell => cell.PadRight(width, '\0'))));
+        return new(column.Name, null, 'A', width, width, bytes);
+    }
 }

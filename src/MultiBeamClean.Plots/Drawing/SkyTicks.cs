@@ -3,25 +3,34 @@ namespace MultiBeamClean.Plots;
 /// <summary>Ticks at round values of RA or Dec, where the lines of those values cross an edge of an image.</summary>
 internal static class SkyTicks
 {
-    private const double PixelsPerCharacter = 8, RowPixels = 64;
+    private const double PixelsPerCharacter = 8, LeastGapPixels = 64;
 
     // In seconds of time or of arc, so that steps divide a minute, an hour or a circle.
     private static readonly double[] LongSteps =
         [1, 2, 5, 10, 15, 20, 30, 60, 120, 300, 600, 900, 1200, 1800, 3600, 7200, 10_800, 18_000, 36_000, 54_000];
 
     /// <param name="degrees">The coordinate at each pixel along the edge, with no jump at 360.</param>
-    /// <returns>Positions in those pixels. A label leaves out the larger units that its neighbour has shown.</returns>
+    /// <returns>Positions in those pixels. A label of seconds leaves out what its neighbour has shown.</returns>
     public static List<(double Position, string Label)> Along(double[] degrees, bool isRa)
     {
         double[] seconds = Array.ConvertAll(degrees, value => value * (isRa ? 240 : 3600));
         double perPixel = (seconds.Max() - seconds.Min()) / (seconds.Length - 1);
-        double step = StepAbove(perPixel * RowPixels);
-        if (isRa)
+        double step = StepAbove(perPixel * LeastGapPixels);
+        List<(double Position, string Label)> ticks = At(seconds, step, isRa);
+        while (isRa && step < LongSteps[^1] && ticks.Zip(ticks.Skip(1)).Any(pair => Touch(pair.First, pair.Second)))
         {
-            // Room for half of a full label and half of a short one.
-            step = StepAbove(perPixel * PixelsPerCharacter * (DecimalsOf(step) + 8));
+            step = StepAbove(1.1 * step);
+            ticks = At(seconds, step, isRa);
         }
 
+        return ticks;
+    }
+
+    private static bool Touch((double Position, string Label) left, (double Position, string Label) right) =>
+        right.Position - left.Position < PixelsPerCharacter * (left.Label.Length + right.Label.Length + 2) / 2;
+
+    private static List<(double Position, string Label)> At(double[] seconds, double step, bool isRa)
+    {
         List<(double Position, double Seconds)> crossings = [];
         for (int at = 1; at < seconds.Length; at++)
         {
@@ -36,7 +45,7 @@ internal static class SkyTicks
         crossings = isRa ? crossings : [.. Enumerable.Reverse(crossings)];
         string[][] parts = [.. crossings.Select(crossing => PartsOf(crossing.Seconds, step, isRa))];
         return [.. crossings.Select((crossing, at) => (crossing.Position, string.Concat(parts[at].SkipWhile(
-            (part, unit) => at > 0 && unit < parts[at].Length - 1 && part == parts[at - 1][unit]))))];
+            (part, unit) => at > 0 && step < 60 && unit < 2 && part == parts[at - 1][unit]))))];
     }
 
     private static double StepAbove(double least)
