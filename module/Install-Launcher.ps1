@@ -14,15 +14,18 @@ param(
 
 $ErrorActionPreference = 'Stop'
 $mark = 'Starts the launcher of MultiBeamClean.'
-$Folder = [IO.Directory]::CreateDirectory($ExecutionContext.SessionState.Path.GetUnresolvedProviderPathFromPSPath($Folder))
+$Folder =
+    [IO.Directory]::CreateDirectory($ExecutionContext.SessionState.Path.GetUnresolvedProviderPathFromPSPath($Folder))
 $path = Join-Path $Folder ($IsWindows ? 'mbclean.cmd' : 'mbclean')
 if (-not $Force -and [IO.File]::Exists($path) -and -not [IO.File]::ReadAllText($path).Contains($mark)) {
-    throw "${path}: another program has this name. Run $PSCommandPath with -Force to replace it, or with another -Folder."
+    throw "${path}: another program has this name. " +
+        "Run $PSCommandPath with -Force to replace it, or with another -Folder."
 }
 
 # As a .NET tool, PowerShell may have no executable of its own.
 $isOwnProgram = [IO.Path]::GetFileNameWithoutExtension([Environment]::ProcessPath) -eq 'pwsh'
-$program = $isOwnProgram ? @([Environment]::ProcessPath) : @((Get-Command dotnet)[0].Source, (Join-Path $PSHOME 'pwsh.dll'))
+$program =
+    $isOwnProgram ? @([Environment]::ProcessPath) : @((Get-Command dotnet)[0].Source, (Join-Path $PSHOME 'pwsh.dll'))
 $words = @($program) + '-NoLogo', '-NoProfile', '-NonInteractive', '-File', (Join-Path $PSScriptRoot 'mbclean.ps1')
 
 # A link is removed, and not written through.
@@ -38,5 +41,6 @@ else {
 
 Write-Host "The command mbclean is in $Folder."
 if ($Folder.TrimEnd('/', '\') -notin "$env:PATH".Split([IO.Path]::PathSeparator).TrimEnd('/', '\')) {
-    Write-Warning "That folder is not on your PATH. In bash, run this and add it to ~/.bashrc: export PATH=`"${Folder}:`$PATH`""
+    Write-Warning ("That folder is not on your PATH. In bash, run this and add it to ~/.bashrc: " +
+        "export PATH=`"${Folder}:`$PATH`"")
 }

@@ -10,8 +10,8 @@ $Withheld = @('InputObject', 'Path', 'LiteralPath', 'PassThru', 'Separate', 'Bas
     [Management.Automation.Cmdlet]::CommonParameters + [Management.Automation.Cmdlet]::OptionalCommonParameters
 
 function Stop-Launcher([string] $Message) {
-    throw [Management.Automation.ErrorRecord]::new(
-        [ArgumentException]::new("$Message Run mbclean -Help for the options."), 'InvalidArgument', 'InvalidArgument', $null)
+    $fault = [ArgumentException]::new("$Message Run mbclean -Help for the options.")
+    throw [Management.Automation.ErrorRecord]::new($fault, 'InvalidArgument', 'InvalidArgument', $null)
 }
 
 # Cmdlets that share a name and its type share the option. Where the types differ, the later one's noun goes first.
@@ -25,7 +25,9 @@ function Get-LauncherOption {
                 $name, $aliases = "$($command.Noun)$name", @()
             }
 
-            $options[$name] ??= @{ Name = $name; Parameter = $parameter.Name; Aliases = $aliases; Type = $type; Stages = @() }
+            $options[$name] ??= @{
+                Name = $name; Parameter = $parameter.Name; Aliases = $aliases; Type = $type; Stages = @()
+            }
             $options[$name].Stages += $command.Name
         }
     }
@@ -126,7 +128,8 @@ function Get-Usage {
     ''
     'Writes FITS images, tables of sources, components and curves, DS9 regions, a report and the saved result.'
     'Messages go to standard error and a JSON summary to standard output. Any failure gives a non-zero exit code.'
-    "-TableFormat is one of $($TableFormats -join ', '). -Verbose tells of each step. -Measured:false gives the model's curves."
+    "-TableFormat is one of $($TableFormats -join ', '). -Verbose tells of each step."
+    "Curves are measured from the data; -Measured:false gives the model's."
     'The other options are those of the cmdlets. Separate the items of a list with commas.'
     $options = Get-LauncherOption
     foreach ($stage in $Stages) {

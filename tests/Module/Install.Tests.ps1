@@ -52,7 +52,8 @@ Describe 'Installing' -Skip:($IsWindows -or -not $SharedData) {
         Invoke-AsNewUser "$TestDrive/first" "Register-PSResourceRepository -Name Local -Uri '$TestDrive/feed' -Trusted; Install-PSResource MultiBeamClean -Repository Local"
         Remove-Item "$TestDrive/feed" -Recurse
         Assert-InstalledModuleDraws "$TestDrive/first"
-        Invoke-AsNewUser "$TestDrive/first" '& "$((Import-Module MultiBeamClean -PassThru).ModuleBase)/module/Install-Launcher.ps1"'
+        $setup = '& "$((Import-Module MultiBeamClean -PassThru).ModuleBase)/module/Install-Launcher.ps1"'
+        Invoke-AsNewUser "$TestDrive/first" $setup
         Assert-InstalledLauncherRuns "$TestDrive/first"
     }
 

@@ -13,7 +13,8 @@ BeforeAll {
 
     function Invoke-Launcher([string[]] $Words) {
         $output = & "$TestDrive/it's bin/mbclean" @Words 2>"$TestDrive/errors"
-        @{ ExitCode = $LASTEXITCODE; Summary = $output | ConvertFrom-Json; Errors = Get-Content "$TestDrive/errors" -Raw }
+        $errors = Get-Content "$TestDrive/errors" -Raw
+        @{ ExitCode = $LASTEXITCODE; Summary = $output | ConvertFrom-Json; Errors = $errors }
     }
 
     # Quicker than a process of its own, for mistakes on the command line.
@@ -38,7 +39,8 @@ Describe 'mbclean' -Skip:$IsWindows {
         $run.Summary.Data.ChannelCount | Should -Be 3
         $run.Summary.Result.Geometry.Width | Should -Be 128
         [Math]::Abs($run.Summary.VariableSources[0].EastArcsec - 0.42) | Should -BeLessThan 0.005
-        $run.Summary.Files.psobject.Properties.Value | Sort-Object | Should -Be (Get-ChildItem "$TestDrive/out").FullName
+        $run.Summary.Files.psobject.Properties.Value | Sort-Object |
+            Should -Be (Get-ChildItem "$TestDrive/out").FullName
         (Import-FitsImage "$TestDrive/out/a-image.fits").Metadata.Parameters.Where{ $_.Keyword -match 'ROBUST' }.Value |
             Should -Be -0.5
         $curves = Import-Csv "$TestDrive/out/a-curves.csv" | Group-Object RaDegrees
@@ -78,7 +80,8 @@ Describe 'mbclean' -Skip:$IsWindows {
     It 'offers every parameter of the clean' {
         $usage = Invoke-InSession '-Help' | Out-String
         $own = (Get-Command Invoke-MultiBeamClean).ImplementingType.GetProperties().Name
-        $names = (Get-Command Invoke-MultiBeamClean).Parameters.Keys.Where{ $_ -in $own -and $_ -notin 'InputObject', 'Basis' }
+        $names = (Get-Command Invoke-MultiBeamClean).Parameters.Keys |
+            Where-Object { $_ -in $own -and $_ -notin 'InputObject', 'Basis' }
         $names.Count | Should -BeGreaterThan 15
         $names.Where{ $usage -notmatch "(?m)^  -(MultiBeamClean)?$_ " } | Should -BeNullOrEmpty
     }
@@ -90,7 +93,8 @@ Describe 'mbclean' -Skip:$IsWindows {
 
     It 'does not replace another program of its name' {
         $null = New-Item "$TestDrive/other/mbclean" -Value 'mine' -Force
-        { & "$RepositoryRoot/module/Install-Launcher.ps1" -Folder "$TestDrive/other" } | Should -Throw '*another program*'
+        { & "$RepositoryRoot/module/Install-Launcher.ps1" -Folder "$TestDrive/other" } |
+            Should -Throw '*another program*'
     }
 
     It 'runs under Snakemake' -Skip:(Test-JudgeMissing snakemake) {

@@ -24,10 +24,12 @@ Describe 'A mask from a region file' {
         $beams.DirtyImage | Export-FitsImage "$TestDrive/image.fits"
         $null = Invoke-Judge $Python '-B', "$PSScriptRoot/region_masks.py", write, $TestDrive
         foreach ($file in Get-ChildItem "$TestDrive/*.reg", "$TestDrive/*.crtf") {
-            $beams | Invoke-HogbomClean -Iterations 1 -Mask $file -ErrorAction Stop 3>$null | Save-CleanResult "$file.fits"
+            $beams | Invoke-HogbomClean -Iterations 1 -Mask $file -ErrorAction Stop 3>$null |
+                Save-CleanResult "$file.fits"
         }
 
-        $counts = Invoke-Judge $Python '-B', "$PSScriptRoot/region_masks.py", compare, $TestDrive | ConvertFrom-Json -AsHashtable
+        $counts = Invoke-Judge $Python '-B', "$PSScriptRoot/region_masks.py", compare, $TestDrive |
+            ConvertFrom-Json -AsHashtable
         $counts.Count | Should -Be 30
         foreach ($name in $counts.Keys) {
             $inside, $differing = $counts[$name]
@@ -37,14 +39,18 @@ Describe 'A mask from a region file' {
     }
 
     It 'reads <Name>' -ForEach @(
-        @{ Name = 'hours.reg'; Found = 'core'; Lines = 'global color=green', 'fk5; circle(12:00:00,+40:00:00,0.1") # text={a;b}' }
+        @{ Name = 'hours.reg'; Found = 'core';
+            Lines = 'global color=green', 'fk5; circle(12:00:00,+40:00:00,0.1") # text={a;b}' }
         @{ Name = 'spaces.reg'; Found = 'core'; Lines = 'j2000', 'box 12h00m00s 40d00m00s .2" .2"', 'line 1 2 3 4' }
         @{ Name = 'cut.reg'; Found = 'flare'; Lines = 'fk5', '-circle(180,40,0.1")', 'circle(180,40,1")' }
         @{ Name = 'outside.reg'; Found = 'flare'; Lines = 'image', '-circle(65,65,9)' }
         @{ Name = 'point.reg'; Found = 'core'; Lines = 'point(65,65) # point=x' }
-        @{ Name = 'casa.txt'; Found = 'core'; Lines = '#CRTFv0', 'circle [[12:00:00.0, +040.00.00.0], 9pix] coord=J2000, corr=[I]' }
-        @{ Name = 'pixels.crtf'; Found = 'flare'; Lines = 'box[[20pix, 80pix], [40pix, 100pix]]', 'ann circle[[64pix, 64pix], 5pix]' }
-        @{ Name = 'order.crtf'; Found = 'core', 'flare'; Lines = '-circle[[64pix, 64pix], 9pix]', 'circle[[64pix, 64pix], 1arcsec]' }
+        @{ Name = 'casa.txt'; Found = 'core';
+            Lines = '#CRTFv0', 'circle [[12:00:00.0, +040.00.00.0], 9pix] coord=J2000, corr=[I]' }
+        @{ Name = 'pixels.crtf'; Found = 'flare';
+            Lines = 'box[[20pix, 80pix], [40pix, 100pix]]', 'ann circle[[64pix, 64pix], 5pix]' }
+        @{ Name = 'order.crtf'; Found = 'core', 'flare';
+            Lines = '-circle[[64pix, 64pix], 9pix]', 'circle[[64pix, 64pix], 1arcsec]' }
     ) {
         Get-Cleaned $Name $Lines | Should -Be $Found
     }

@@ -59,7 +59,8 @@ Describe 'A summary' {
         $missing = foreach ($view in $views) {
             $type = $view.SelectSingleNode('.//TypeName').InnerText
             $names = @(([type] $type).GetProperties().Name) + (Get-TypeData $type).Members.Keys
-            $view.SelectNodes('.//Label | .//PropertyName').InnerText.Where{ $_ -and $_ -notin $names }.ForEach{ "$type.$_" }
+            $labels = $view.SelectNodes('.//Label | .//PropertyName').InnerText
+            $labels.Where{ $_ -and $_ -notin $names }.ForEach{ "$type.$_" }
         }
         $views.Count | Should -BeGreaterThan 15
         $missing | Should -BeNullOrEmpty

@@ -75,7 +75,8 @@ Describe 'astropy' -Skip:(Test-JudgeMissing -PythonModule astropy, regions) {
 
     It 'finds the sources in <_>' -ForEach 'reg', 'crtf' {
         $region = $read["$TestDrive/sources.$_"][0]
-        [Math]::Abs($region.ra - $Flare.RaDegrees) + [Math]::Abs($region.dec - $Flare.DecDegrees) | Should -BeLessThan 1e-9
+        [Math]::Abs($region.ra - $Flare.RaDegrees) + [Math]::Abs($region.dec - $Flare.DecDegrees) |
+            Should -BeLessThan 1e-9
         [Math]::Abs($region.radius - $Result.RestoringBeam.Major.Arcsec) | Should -BeLessThan 1e-6
         $region.frame | Should -Be $Result.RestoredImage.Metadata.Frame
         $read["$TestDrive/curve.$_"].Count | Should -Be 1
@@ -85,7 +86,8 @@ Describe 'astropy' -Skip:(Test-JudgeMissing -PythonModule astropy, regions) {
 
 Describe 'Export-SourceTable' {
     It 'passes fitsverify' -Skip:(Test-JudgeMissing fitsverify) {
-        Invoke-Judge fitsverify (@('-q') + $files.Where{ $_.Extension -eq '.fits' }.FullName) | Should -Match 'verification OK'
+        Invoke-Judge fitsverify (@('-q') + $files.Where{ $_.Extension -eq '.fits' }.FullName) |
+            Should -Match 'verification OK'
     }
 
     It 'writes the same bytes under <_>' -ForEach 'de-DE', 'ar-SA' {

@@ -24,7 +24,7 @@ for path in sys.argv[1:]:
     table.convert_bytestring_to_unicode()
     found[path] = {
         "units": {name: str(table[name].unit or "") for name in table.colnames},
-        "columns": {name: [None if value != value else value for value in table[name].tolist()] for name in table.colnames},
-        "mjd": Time([str(time) for time in table["Time"]], format="isot").mjd.tolist() if "Time" in table.colnames else [],
+        "columns": {name: [None if cell != cell else cell for cell in table[name].tolist()] for name in table.columns},
+        "mjd": Time(table["Time"].tolist(), format="isot").mjd.tolist() if "Time" in table.colnames else [],
     }
 print(json.dumps(found))

@@ -131,7 +131,8 @@ public sealed class ExportSkyPlotCommand : JobCmdlet
             ".PNG" => PlotFormat.Png,
             ".SVG" => PlotFormat.Svg,
             ".PDF" => PlotFormat.Pdf,
-            _ => throw new MultiBeamCleanException("UnknownPlotFormat", $"{path}: the name does not say what to write. End it in .png, .pdf or .svg."),
+            _ => throw new MultiBeamCleanException(
+                "UnknownPlotFormat", $"{path}: the name does not say what to write. End it in .png, .pdf or .svg."),
         },
         Title = Title,
         Width = Width,
@@ -148,7 +149,8 @@ public sealed class ExportSkyPlotCommand : JobCmdlet
                 "InvalidArgument", "A close view has one -Position. To ring several, give them to -Mark."),
         },
         Radius = Radius is null && (Position is not null || (East ?? North) is not null)
-            ? throw new MultiBeamCleanException("InvalidArgument", "-Position, or -East and -North, place a close view. Give its -Radius too, such as 0.5arcsec.")
+            ? throw new MultiBeamCleanException("InvalidArgument",
+                "-Position, or -East and -North, place a close view. Give its -Radius too, such as 0.5arcsec.")
             : Radius,
         ContourLevels = ContourLevel is not null ? [.. LooseObjects.Flatten(ContourLevel).Select(LevelOf)] : Contour ? [] : null,
         Marks = PositionArgument.Read(Mark, nameof(Mark), name => ExistingPaths(name)),

@@ -70,7 +70,9 @@ public sealed class ExportSourceTableCommand : JobCmdlet
     }
 
     private Type FindRowType() =>
-        Array.Find(typeof(VariableSource).Assembly.GetExportedTypes(), type => type.Name.Equals(RowType, StringComparison.OrdinalIgnoreCase))
+        typeof(VariableSource).Assembly.GetExportedTypes()
+            .FirstOrDefault(type => type.Name.Equals(RowType, StringComparison.OrdinalIgnoreCase))
         ?? throw new MultiBeamCleanException(
-            "InvalidArgument", $"-RowType '{RowType}' is no kind of row. Give one such as CleanComponent or LightCurvePoint.");
+            "InvalidArgument",
+            $"-RowType '{RowType}' is no kind of row. Give one such as CleanComponent or LightCurvePoint.");
 }

@@ -66,7 +66,9 @@ public sealed class MeasureSkyImageCommand : JobCmdlet
             {
                 SkyImage image = InputObject as SkyImage ?? ((CleanResult)InputObject).RestoredImage;
                 ImageRegion around = region with { Centre = subject.OffsetOf(centre) };
-                return Radial ? RadialProfile.Of(image, around, RingWidth, job) : ImageStatistics.Of(image, around, job);
+                return Radial
+                    ? RadialProfile.Of(image, around, RingWidth, job)
+                    : ImageStatistics.Of(image, around, job);
             }), enumerateCollection: true));
         }
     }

@@ -3,7 +3,9 @@ using MultiBeamClean.Sky;
 
 namespace MultiBeamClean.Cmdlets;
 
-/// <summary>Refuses one of the module's objects for a path. PowerShell would look for a file named as it prints.</summary>
+/// <summary>
+/// Refuses one of the module's objects for a path. PowerShell would look for a file named as it prints.
+/// </summary>
 [AttributeUsage(AttributeTargets.Property)]
 internal sealed class FileNameAttribute : ArgumentTransformationAttribute
 {

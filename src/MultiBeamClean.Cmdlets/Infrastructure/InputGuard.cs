@@ -27,7 +27,8 @@ internal static class InputGuard
             {
                 throw new MultiBeamCleanException(
                     "OutputIsInput",
-                    $"{path}: writing here would change {input}, and inputs are never written to. Choose another name.");
+                    $"{path}: writing here would change {input}, and inputs are never written to. " +
+                    "Choose another name.");
             }
         }
     }
@@ -80,7 +81,9 @@ internal static class InputGuard
         Follow(Path.GetFullPath(path));
         for (int links = 0; names.TryPop(out string? name);)
         {
-            string next = name == ".." ? Path.GetDirectoryName(real) ?? real : name is "." or "" ? real : Path.Join(real, name);
+            string next = name == ".."
+                ? Path.GetDirectoryName(real) ?? real
+                : name is "." or "" ? real : Path.Join(real, name);
             if (Path.Exists(next) && new FileInfo(next).LinkTarget is { } target && links++ < MostLinks)
             {
                 Follow(target);

@@ -25,7 +25,8 @@ public abstract class JobCmdlet : PSCmdlet, IDisposable
     /// <summary>What would be lost if this cmdlet failed to write it.</summary>
     private protected virtual object? Unwritten => Input;
 
-    private protected object? Input => LooseObjects.Unwrap(MyInvocation.BoundParameters.GetValueOrDefault("InputObject"));
+    private protected object? Input =>
+        LooseObjects.Unwrap(MyInvocation.BoundParameters.GetValueOrDefault("InputObject"));
 
     public void Dispose()
     {

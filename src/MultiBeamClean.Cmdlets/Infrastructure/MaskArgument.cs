@@ -7,13 +7,18 @@ using MultiBeamClean.Sky;
 
 namespace MultiBeamClean.Cmdlets;
 
-/// <summary>Reads -Mask: images, paths of images and region files, and boxes of four numbers or angles, mixed.</summary>
+/// <summary>
+/// Reads -Mask: images, paths of images and region files, and boxes of four numbers or angles, mixed.
+/// </summary>
 internal static class MaskArgument
 {
-    private const string Remedy = "-Mask takes a FITS image, a DS9 or CRTF region file, or boxes. A box is two corners: four angles east1,north1,east2,north2, as in '-1arcsec','-1arcsec','1arcsec','1arcsec', or four whole pixel numbers x1,y1,x2,y2 counted from 0.";
+    private const string Remedy = "-Mask takes a FITS image, a DS9 or CRTF region file, or boxes. " +
+        "A box is two corners: four angles east1,north1,east2,north2, " +
+        "as in '-1arcsec','-1arcsec','1arcsec','1arcsec', or four whole pixel numbers x1,y1,x2,y2 counted from 0.";
 
     /// <param name="frame">That of the image, for regions that were drawn in another.</param>
-    public static List<CleanMask> Read(object? argument, Func<string, IReadOnlyList<string>> resolve, string? frame = null)
+    public static List<CleanMask> Read(
+        object? argument, Func<string, IReadOnlyList<string>> resolve, string? frame = null)
     {
         List<CleanMask> regions = [];
         List<object> corners = [];
@@ -30,7 +35,7 @@ internal static class MaskArgument
             else if (item is string or FileSystemInfo)
             {
                 regions.AddRange(resolve((item as FileSystemInfo)?.FullName ?? (string)item)
-                    .Select(path => RegionFile.IsOne(path) 
+                    .Select(path => RegionFile.IsOne(path)
                         ? (CleanMask)new RegionMask(RegionFile.Read(path), frame)
                         : FromFile(path)));
             }
@@ -44,7 +49,9 @@ internal static class MaskArgument
         return regions;
     }
 
-    private static bool IsCoordinate(string text) => LooseObjects.ToNumber(text.TrimEnd([.. text.Where(char.IsLetter)])) is not null && !(Path.GetExtension(text) is [_, var first, ..] && char.IsLetter(first));
+    private static bool IsCoordinate(string text) =>
+        LooseObjects.ToNumber(text.TrimEnd([.. text.Where(char.IsLetter)])) is not null
+        && !(Path.GetExtension(text) is [_, var first, ..] && char.IsLetter(first));
 
     private static ImageMask FromFile(string path)
     {

@@ -7,7 +7,9 @@ using MultiBeamClean.Visibilities;
 
 namespace MultiBeamClean.Cmdlets;
 
-/// <summary>Unwraps an argument of one of some types. Otherwise says what came, what is needed, and its maker.</summary>
+/// <summary>
+/// Unwraps an argument of one of some types. Otherwise says what came, what is needed, and its maker.
+/// </summary>
 [AttributeUsage(AttributeTargets.Property)]
 internal sealed class OneOfAttribute(params Type[] types) : ArgumentTransformationAttribute
 {

@@ -79,11 +79,15 @@ internal sealed class PlotInput
         return first switch
         {
             CleanResult or SkyImage => SkyChart.Draw([.. items.SelectMany(item => ImagesOf(item, kinds ?? [ImageKind.Restored], job))], options, job),
-            LightCurvePoint => LightCurveChart.Draw(Curves<LightCurvePoint>(point => point.Mjd, point => Subject.Of(point)?.Name ?? point.CurveName), options, job),
+            LightCurvePoint => LightCurveChart.Draw(
+                Curves<LightCurvePoint>(point => point.Mjd, point => Subject.Of(point)?.Name ?? point.CurveName),
+                options,
+                job),
             RadialProfilePoint => LogCharts.RadialProfiles(Curves<RadialProfilePoint>(point => point.RadiusArcsec, _ => "profile"), options),
             MajorCycle => LogCharts.Convergence(Curves<MajorCycle>(cycle => cycle.Number, _ => "clean"), options),
             _ when items.Count > 1 => throw new MultiBeamCleanException("CannotPlot", $"Several {subjects[0]} cannot share a picture. Use ForEach-Object to draw each in a file of its own."),
-            DynamicSpectrum spectrum => SpectrumChart.Draw(spectrum, options with { Title = options.Title ?? items[0].Label ?? "Dynamic spectrum" }, job),
+            DynamicSpectrum spectrum => SpectrumChart.Draw(
+                spectrum, options with { Title = options.Title ?? items[0].Label ?? "Dynamic spectrum" }, job),
             _ => CoverageChart.Draw((VisibilitySet)first, options with { Title = options.Title ?? items[0].Label }, job),
         };
     }

@@ -10,7 +10,8 @@ namespace MultiBeamClean.Cmdlets;
 /// <summary>Reads positions: RA and Dec as text, objects that have a position, and paths of tables, mixed.</summary>
 internal static class PositionArgument
 {
-    public static List<SkyPosition> Read(object? argument, string parameter, Func<string, IReadOnlyList<string>> resolve)
+    public static List<SkyPosition> Read(
+        object? argument, string parameter, Func<string, IReadOnlyList<string>> resolve)
     {
         object[] items = [.. LooseObjects.Flatten(argument).Select(LooseObjects.Unwrap).OfType<object>()];
         List<SkyPosition> positions = [];
@@ -50,7 +51,8 @@ internal static class PositionArgument
         : throw new MultiBeamCleanException(
             "InvalidArgument", "-Position, and -East with -North, are two ways to name a place. Give one of them.");
 
-    private static IReadOnlyList<string> FilesOf(string text, string parameter, Func<string, IReadOnlyList<string>> resolve)
+    private static IReadOnlyList<string> FilesOf(
+        string text, string parameter, Func<string, IReadOnlyList<string>> resolve)
     {
         try
         {
@@ -60,7 +62,8 @@ internal static class PositionArgument
             && !(Path.GetExtension(text) is [_, _, ..] extension && char.IsLetter(extension[1])))
         {
             throw new MultiBeamCleanException(
-                "InvalidArgument", $"-{parameter}: {DirectionText.Refusal(text)} Or give the path of a table.", exception);
+                "InvalidArgument", $"-{parameter}: {DirectionText.Refusal(text)} Or give the path of a table.",
+                exception);
         }
     }
 
@@ -75,7 +78,8 @@ internal static class PositionArgument
                 ?.Read(at => TextOf(LooseObjects.Member(item, names[at])))
                 ?? throw new FormatException(
                     $"a {item.GetType().Name} with {string.Join(", ", names.Take(6))} is not a position. It needs " +
-                    "RaDegrees and DecDegrees, or EastArcsec and NorthArcsec, as in @{ EastArcsec = 0.42; NorthArcsec = 0.31 }.");
+                    "RaDegrees and DecDegrees, or EastArcsec and NorthArcsec, " +
+                    "as in @{ EastArcsec = 0.42; NorthArcsec = 0.31 }.");
             return position is AbsolutePosition { Frame: null } open
                 ? open with { Frame = Subject.Of(item)?.Metadata.Frame }
                 : position;

@@ -86,5 +86,6 @@ public abstract class PositionCmdlet : ComputeCmdlet
     private bool HasOffsets => MyInvocation.BoundParameters.Keys.Any(name => name is nameof(East) or nameof(North));
 
     private List<SkyPosition> Positions(object? position) =>
-        PositionArgument.Choose(position, HasOffsets ? East : null, HasOffsets ? North : null, path => ExistingPaths(path));
+        PositionArgument.Choose(
+            position, HasOffsets ? East : null, HasOffsets ? North : null, path => ExistingPaths(path));
 }

@@ -11,7 +11,9 @@ using MultiBeamClean.Visibilities;
 
 namespace MultiBeamClean.Cmdlets;
 
-/// <summary>Makes a table from objects of one kind. Their properties are its columns, so a new kind needs no code.</summary>
+/// <summary>
+/// Makes a table from objects of one kind. Their properties are its columns, so a new kind needs no code.
+/// </summary>
 internal static class TableRows
 {
     /// <param name="rowType">Gives the columns if there are no rows.</param>
@@ -20,14 +22,16 @@ internal static class TableRows
         Type[] types = [.. rows.Select(TypeOf).Distinct().DefaultIfEmpty(rowType)];
         if (types.Length > 1)
         {
-            throw Invalid($"One table cannot hold a {types[0].Name} and a {types[1].Name}. Write a file for each kind.");
+            throw Invalid(
+                $"One table cannot hold a {types[0].Name} and a {types[1].Name}. Write a file for each kind.");
         }
 
         Subject?[] subjects = [.. rows.Select(Subject.Of)];
         List<Property> properties = [.. PropertiesOf(rows, types[0])];
         if (Array.Exists(subjects, subject => subject?.Direction is not null))
         {
-            properties.Add(new("Direction", typeof(SkyDirection), [.. subjects.Select(subject => (object?)subject?.Direction)]));
+            properties.Add(
+                new("Direction", typeof(SkyDirection), [.. subjects.Select(subject => (object?)subject?.Direction)]));
         }
 
         if (Array.Exists(subjects, subject => subject?.Name is not null))
@@ -40,10 +44,14 @@ internal static class TableRows
             .DistinctBy(column => column.Name, StringComparer.OrdinalIgnoreCase)];
         bool hasFlux = columns.Exists(column => column.Name == "Flux");
         ImageMetadata[] known = [.. subjects.OfType<Subject>().Select(subject => subject.Metadata).Distinct()];
-        string? Shared(Func<ImageMetadata, string?> fact) => known.Select(fact).Distinct().ToList() is [var only] ? only : null;
+        string? Shared(Func<ImageMetadata, string?> fact) =>
+            known.Select(fact).Distinct().ToList() is [var only] ? only : null;
         return columns.Count == 0
-            ? throw Invalid($"A {types[0].Name} has no properties to make columns of. Give sources, components or points.")
-            : new(types[0] == typeof(PSObject) ? "Row" : types[0].Name, columns.ConvertAll(column => WithPlainUnit(column, hasFlux)))
+            ? throw Invalid(
+                $"A {types[0].Name} has no properties to make columns of. Give sources, components or points.")
+            : new(
+                types[0] == typeof(PSObject) ? "Row" : types[0].Name,
+                columns.ConvertAll(column => WithPlainUnit(column, hasFlux)))
             {
                 Frame = known.DistinctBy(one => SkyFrames.IsJ2000(one.Frame)).Count() < 2
                     ? known.FirstOrDefault()?.Frame ?? SkyFrames.Fk5
@@ -80,18 +88,22 @@ internal static class TableRows
         foreach (string name in names.Distinct(StringComparer.OrdinalIgnoreCase))
         {
             var own = type == typeof(PSObject) ? null : type.GetProperty(name);
-            object?[] values = [.. rows.Select(row => own is null ? LooseObjects.Member(row, name) : own.GetValue(LooseObjects.Unwrap(row)))];
+            object?[] values = [.. rows.Select(
+                row => own is null ? LooseObjects.Member(row, name) : own.GetValue(LooseObjects.Unwrap(row)))];
             Type held = own?.PropertyType ?? CommonType(values);
             yield return new(name, Nullable.GetUnderlyingType(held) ?? held, values);
         }
     }
 
-    private static Type CommonType(object?[] values) => values.OfType<object>().DistinctBy(value => value.GetType()).ToList() switch
+    private static Type CommonType(object?[] values) => values.OfType<object>().DistinctBy(TypeOfCell).ToList() switch
     {
         [var only] => only.GetType(),
-        var several when several.TrueForAll(value => value is not string && LooseObjects.ToNumber(value) is not null) => typeof(double),
+        var several when several.TrueForAll(value => value is not string && LooseObjects.ToNumber(value) is not null) =>
+            typeof(double),
         _ => typeof(string),
     };
+
+    private static Type TypeOfCell(object cell) => cell.GetType();
 
     private static IEnumerable<TableColumn> ColumnsOf(Property property)
     {
@@ -99,14 +111,17 @@ internal static class TableRows
         if (type == typeof(SkyDirection))
         {
             string start = name is "Direction" or "Position" ? "" : name;
-            yield return TableColumn.Of(start + SourceTable.Ra, typeof(double), Each<SkyDirection>(values, at => at.RaDegrees));
-            yield return TableColumn.Of(start + SourceTable.Dec, typeof(double), Each<SkyDirection>(values, at => at.DecDegrees));
+            yield return TableColumn.Of(
+                start + SourceTable.Ra, typeof(double), Each<SkyDirection>(values, at => at.RaDegrees));
+            yield return TableColumn.Of(
+                start + SourceTable.Dec, typeof(double), Each<SkyDirection>(values, at => at.DecDegrees));
         }
         else if (type == typeof(string) || !typeof(IEnumerable).IsAssignableFrom(type))
         {
             if (type == typeof(double) && name.EndsWith("Mjd", StringComparison.Ordinal))
             {
-                yield return TableColumn.Of(name[..^3] + "Time", typeof(DateTime), Each<double>(values, mjd => DateOf(mjd)));
+                yield return TableColumn.Of(
+                    name[..^3] + "Time", typeof(DateTime), Each<double>(values, mjd => DateOf(mjd)));
             }
 
             yield return TableColumn.Of(name, type, values);

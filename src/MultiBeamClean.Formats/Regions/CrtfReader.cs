@@ -19,7 +19,8 @@ internal sealed partial class CrtfReader
         Match match = Line().Match(line);
         if (!match.Success)
         {
-            throw new FormatException("this is not a region. Write one such as circle[[12h30m49s, +12.23.28], 2arcsec].");
+            throw new FormatException(
+                "this is not a region. Write one such as circle[[12h30m49s, +12.23.28], 2arcsec].");
         }
 
         string name = match.Groups["name"].Value.ToLowerInvariant(), properties = match.Groups["properties"].Value;
@@ -45,7 +46,8 @@ internal sealed partial class CrtfReader
                 $"CASA reads the declination '{values[at + 1]}' as hours. Write it with full stops, as in +12.23.28.0.")
             : RegionNumbers.Point(
                 RegionNumbers.Read(values[at], null, true), RegionNumbers.Read(values[at + 1], null), frame, 0);
-        RegionSize Size(int at, double factor = 1) => RegionNumbers.Scaled(RegionNumbers.Read(values[at], null), factor);
+        RegionSize Size(int at, double factor = 1) =>
+            RegionNumbers.Scaled(RegionNumbers.Read(values[at], null), factor);
         double Turn() => values.Length == 5 ? RegionNumbers.Read(values[4], null).Value : 0;
         return (name, values.Length) switch
         {

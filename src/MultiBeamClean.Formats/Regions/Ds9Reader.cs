@@ -36,7 +36,10 @@ internal sealed partial class Ds9Reader
     {
         bool isPixels = frame is null, isEquatorial = frame != SkyFrames.Galactic;
         RegionPoint Point(int at) => RegionNumbers.Point(
-            RegionNumbers.Read(values[at], isPixels, isEquatorial), RegionNumbers.Read(values[at + 1], isPixels), frame, 1);
+            RegionNumbers.Read(values[at], isPixels, isEquatorial),
+            RegionNumbers.Read(values[at + 1], isPixels),
+            frame,
+            firstPixel: 1);
         RegionSize Size(int at, double factor = 1) =>
             RegionNumbers.Scaled(RegionNumbers.Read(values[at], isPixels), factor);
         double Turn() => values.Length == 5 ? RegionNumbers.Read(values[4], false).Value : 0;
@@ -62,7 +65,8 @@ internal sealed partial class Ds9Reader
             case ("annulus", >= 4):
                 return new(RegionShape.Annulus, [Point(0)], [Size(2), Size(values.Length - 1)]);
             case ("polygon", >= 6) when values.Length % 2 == 0:
-                return new(RegionShape.Polygon, [.. Enumerable.Range(0, values.Length / 2).Select(at => Point(2 * at))], []);
+                return new(
+                    RegionShape.Polygon, [.. Enumerable.Range(0, values.Length / 2).Select(at => Point(2 * at))], []);
             default:
                 throw RegionNumbers.UnknownShape(name, values.Length);
         }

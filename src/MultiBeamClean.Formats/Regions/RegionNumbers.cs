@@ -14,7 +14,8 @@ internal static partial class RegionNumbers
         {
             double whole = Number(parts.Groups["whole"]), minutes = Number(parts.Groups["minutes"]);
             double seconds = parts.Groups["seconds"].Success ? Number(parts.Groups["seconds"]) : 0;
-            bool isHours = parts.Groups["mark"].Value is "h" or "H" || (parts.Groups["mark"].Value == ":" && colonsAreHours);
+            bool isHours = parts.Groups["mark"].Value is "h" or "H"
+                || (parts.Groups["mark"].Value == ":" && colonsAreHours);
             double size = (whole + (minutes / 60) + (seconds / 3600)) * (isHours ? 15 : 1);
             return minutes < 60 && seconds <= 60 ? new(text[0] == '-' ? -size : size, false) : throw Unclear(text);
         }

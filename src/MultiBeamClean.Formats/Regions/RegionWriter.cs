@@ -54,9 +54,10 @@ internal static partial class RegionWriter
             .Select(row => (Ra: Number(ra.Cells[row]), Dec: Number(dec.Cells[row]), Name: names?.TextAt(row) ?? ""))
             .Distinct()
             .Select((place, index) => double.IsFinite(place.Ra + place.Dec)
-                ? (place.Ra, place.Dec, place.Name.Length > 0 ? Markup().Replace(place.Name, "_") : Invariant($"{index + 1}"))
+                ? (place.Ra, place.Dec, Markup().Replace(place.Name.Length > 0 ? place.Name : $"{index + 1}", "_"))
                 : throw new MultiBeamCleanException(
-                    "InvalidArgument", Invariant($"Source {index + 1} has no position. Leave it out with Where-Object.")));
+                    "InvalidArgument",
+                    Invariant($"Source {index + 1} has no position. Leave it out with Where-Object.")));
     }
 
     // Neither format can escape these in a label.

@@ -21,8 +21,8 @@ internal static class FitsTableWriter
     private static FitsColumn Encode(TableColumn column) => column.Kind switch
     {
         CellKind.Number => FitsColumn.Of(column.Name, [.. column.Cells.Cast<double>()], column.Unit),
-        CellKind.Integer =>
-            new(column.Name, column.Unit, 'K', 1, sizeof(long), FitsWriter.BigEndian<long>([.. column.Cells.Cast<long>()])),
+        CellKind.Integer => new(
+            column.Name, column.Unit, 'K', 1, sizeof(long), FitsWriter.BigEndian<long>([.. column.Cells.Cast<long>()])),
         CellKind.Flag =>
             new(column.Name, null, 'L', 1, 1, [.. column.Cells.Cast<bool>().Select(flag => (byte)(flag ? 'T' : 'F'))]),
         _ => Text(column),

@@ -39,7 +39,9 @@ internal sealed partial class PositionColumns
         {
             (found.firstUnit, found.secondUnit) = (UnitOf(ra), UnitOf(dec));
             string epoch = matches[ra].Groups["frame"].Value;
-            found.frame = epoch.Length == 0 ? null : epoch.Contains("1950", StringComparison.Ordinal) ? SkyFrames.Fk4 : SkyFrames.Fk5;
+            found.frame = epoch.Length == 0
+                ? null
+                : epoch.Contains("1950", StringComparison.Ordinal) ? SkyFrames.Fk4 : SkyFrames.Fk5;
         }
 
         return found.first >= 0 && found.second >= 0 ? found : null;

@@ -23,11 +23,14 @@ internal static partial class PositionTable
         try
         {
             string start = RegionFile.StartOf(path);
+            bool isFits = start.StartsWith("SIMPLE", StringComparison.Ordinal) || Path.GetExtension(path) == ".gz";
             List<SkyPosition> positions = RegionFile.IsOne(path) ? [.. RegionFile.Read(path).Select(CentreOf)]
-                : start.StartsWith("SIMPLE", StringComparison.Ordinal) || path.EndsWith(".gz", StringComparison.Ordinal) ? FromFits(path)
+                : isFits ? FromFits(path)
                 : start.TrimStart().StartsWith('<') ? FromVoTable(TextFile.Read(path))
                 : FromText(TextFile.Read(path));
-            return positions.Count > 0 ? positions : throw new FormatException("the table has no rows. Give one that has.");
+            return positions.Count > 0
+                ? positions
+                : throw new FormatException("the table has no rows. Give one that has.");
         }
         catch (FormatException exception)
         {
@@ -36,7 +39,8 @@ internal static partial class PositionTable
         catch (XmlException exception)
         {
             throw new MultiBeamCleanException(
-                "InvalidPositionTable", $"{path}: this is not a whole VOTable ({exception.Message}) Save it again.", exception);
+                "InvalidPositionTable", $"{path}: this is not a whole VOTable ({exception.Message}) Save it again.",
+                exception);
         }
     }
 
@@ -69,7 +73,8 @@ internal static partial class PositionTable
     private static Func<int, string> CellsOf(string[] cells, int count) => at => cells.Length == count
         ? cells[at]
         : throw new FormatException(
-            Invariant($"there are {cells.Length} cells under {count} names. Put quotes around a cell that holds the separator."));
+            Invariant($"there are {cells.Length} cells under {count} names. ") +
+            "Put quotes around a cell that holds the separator.");
 
     private static List<SkyPosition> FromFits(string path)
     {
@@ -97,7 +102,8 @@ internal static partial class PositionTable
         XElement table = All(document, "TABLE").FirstOrDefault(one => All(one, "TABLEDATA").Any())
             ?? throw new FormatException("this VOTable has no rows as text. Save it as TABLEDATA, FITS or CSV.");
         (string, string)[] header =
-            [.. All(table, "FIELD").Select(field => ((string?)field.Attribute("name") ?? "", (string?)field.Attribute("unit") ?? ""))];
+            [.. All(table, "FIELD").Select(
+                field => ((string?)field.Attribute("name") ?? "", (string?)field.Attribute("unit") ?? ""))];
         string[] systems = [.. All(document, "COOSYS").Select(system => (string?)system.Attribute("system") ?? "")];
         return FromRows(
             header,
@@ -111,7 +117,8 @@ internal static partial class PositionTable
         string[] body = [.. lines.Where(line => line.Trim(' ', '\t', '-', '=', '|') is [not '#', ..])];
         if (body.Length == 0 || DirectionText.TryParse(body[0]) is not null)
         {
-            return [.. body.Select(line => DirectionText.TryParse(line) ?? throw new FormatException(DirectionText.Refusal(line)))];
+            return [.. body.Select(
+                line => DirectionText.TryParse(line) ?? throw new FormatException(DirectionText.Refusal(line)))];
         }
 
         // The names are in the first line, or in the last comment above it.
@@ -137,16 +144,22 @@ internal static partial class PositionTable
     }
 
     /// <summary>The units that the header of an ECSV file gives, in either of YAML's styles.</summary>
-    private static Dictionary<string, string> UnitsIn(string[] comments) => EcsvUnit().Matches(string.Join('\n', comments))
-        .DistinctBy(match => match.Groups[1].Value)
-        .ToDictionary(match => match.Groups[1].Value, match => match.Groups[2].Value);
+    private static Dictionary<string, string> UnitsIn(string[] comments) =>
+        EcsvUnit().Matches(string.Join('\n', comments))
+            .DistinctBy(match => match.Groups[1].Value)
+            .ToDictionary(match => match.Groups[1].Value, match => match.Groups[2].Value);
 
     private static IEnumerable<string[]> Split(string[] lines, string delimiter)
     {
         IEnumerable<string> tidy = delimiter == " " ? lines.Select(line => Spaces().Replace(line.Trim(), " ")) : lines;
         using var parser = new CsvParser(
             new StringReader(string.Join('\n', tidy)),
-            new CsvConfiguration(CultureInfo.InvariantCulture) { Delimiter = delimiter, BadDataFound = null, WhiteSpaceChars = [] });
+            new CsvConfiguration(CultureInfo.InvariantCulture)
+            {
+                Delimiter = delimiter,
+                BadDataFound = null,
+                WhiteSpaceChars = [],
+            });
         while (parser.Read())
         {
             yield return Array.ConvertAll(parser.Record!, cell => cell.Trim());

@@ -29,7 +29,7 @@ internal sealed record SourceTable(string Name, IReadOnlyList<TableColumn> Colum
             .Where(fact => !string.IsNullOrEmpty(fact.Item2))
             .Select(fact => (fact.Item1, TableColumn.OneLine(fact.Item2!)));
 
-    public static Action<Stream, SourceTable> WriterFor(string path) => Path.GetExtension(path).ToUpperInvariant() switch
+    public static Action<Stream, SourceTable> WriterFor(string path) => EndingOf(path) switch
     {
         ".ECSV" => TextTableWriter.WriteEcsv,
         ".CSV" => TextTableWriter.WriteCsv,
@@ -44,4 +44,6 @@ internal sealed record SourceTable(string Name, IReadOnlyList<TableColumn> Colum
 
     public TableColumn? Find(string name) =>
         Columns.FirstOrDefault(column => column.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+
+    private static string EndingOf(string path) => Path.GetExtension(path).ToUpperInvariant();
 }

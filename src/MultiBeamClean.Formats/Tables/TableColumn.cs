@@ -26,7 +26,7 @@ internal sealed partial record TableColumn(string Name, string? Unit, CellKind K
             CellKind.Number,
             Array.ConvertAll(values, value => (object)(value is null ? double.NaN : number(value))));
         TableColumn Cells(CellKind kind, Func<object?, object> cell) =>
-            new(name, kind == CellKind.Integer ? ColumnUnits.Of(name) : null, kind, Array.ConvertAll(values, value => cell(value)));
+            new(name, kind == CellKind.Integer ? ColumnUnits.Of(name) : null, kind, [.. values.Select(cell)]);
         CultureInfo culture = CultureInfo.InvariantCulture;
         bool isFull = !values.Contains(null);
         return (type.IsEnum ? TypeCode.String : Type.GetTypeCode(type)) switch
@@ -49,7 +49,9 @@ internal sealed partial record TableColumn(string Name, string? Unit, CellKind K
     public static string IsoTime(DateTime time) =>
         Invariant($"{(time.Kind == DateTimeKind.Local ? time.ToUniversalTime() : time):yyyy-MM-dd'T'HH:mm:ss.fff}");
 
-    /// <summary>With \uXXXX for what would end a line, or is forbidden in XML or YAML, as our FITS files have it.</summary>
+    /// <summary>
+    /// With \uXXXX for what would end a line, or is forbidden in XML or YAML, as our FITS files have it.
+    /// </summary>
     public static string OneLine(string text) =>
         Unprintable().Replace(text, match => Invariant($"\\u{(int)match.Value[0]:X4}"));
 

@@ -30,7 +30,8 @@ internal static partial class TextTableWriter
             writer.WriteLine($"# - {{name: {Yaml(TableColumn.OneLine(column.Name))}, {unit}datatype: {type}}}");
         }
 
-        writer.WriteLine($"# meta: {{{string.Join(", ", table.Facts.Select(fact => $"{fact.Name}: {Yaml(fact.Value)}"))}}}");
+        string facts = string.Join(", ", table.Facts.Select(fact => $"{fact.Name}: {Yaml(fact.Value)}"));
+        writer.WriteLine($"# meta: {{{facts}}}");
         WriteRows(writer, table, forSpreadsheets: false);
     }
 
@@ -38,10 +39,12 @@ internal static partial class TextTableWriter
 
     private static void WriteRows(StreamWriter writer, SourceTable table, bool forSpreadsheets)
     {
-        using var csv = new CsvWriter(writer, new CsvConfiguration(CultureInfo.InvariantCulture) { NewLine = "\n" }, true);
+        using var csv =
+            new CsvWriter(writer, new CsvConfiguration(CultureInfo.InvariantCulture) { NewLine = "\n" }, true);
 
         // A spreadsheet runs text that starts as a formula does, unless an apostrophe comes first.
-        void WriteText(string text, bool quote) => csv.WriteField(forSpreadsheets && Formula().IsMatch(text) ? "'" + text : text, quote);
+        void WriteText(string text, bool quote) =>
+            csv.WriteField(forSpreadsheets && Formula().IsMatch(text) ? "'" + text : text, quote);
         foreach (TableColumn column in table.Columns)
         {
             string name = TableColumn.OneLine(forSpreadsheets ? ColumnUnits.NameWithUnit(column) : column.Name);

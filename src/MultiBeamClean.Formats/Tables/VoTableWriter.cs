@@ -37,7 +37,8 @@ internal static class VoTableWriter
             _ => ("eq_FK5", "J2000"),
         };
         Empty("COOSYS", ("ID", "sky"), ("system", system), ("equinox", equinox));
-        Empty("TIMESYS", ("ID", "clock"), ("timeorigin", "MJD-origin"), ("timescale", "UTC"), ("refposition", "TOPOCENTER"));
+        Empty("TIMESYS", ("ID", "clock"), ("timeorigin", "MJD-origin"), ("timescale", "UTC"),
+            ("refposition", "TOPOCENTER"));
         Open("TABLE", ("name", table.Name));
         foreach ((string name, string value) in table.Facts)
         {
@@ -91,7 +92,8 @@ internal static class VoTableWriter
         { Name: SourceTable.Dec } => ("pos.eq.dec;meta.main", "sky"),
         { Name: "Mjd" } => ("time.epoch", "clock"),
         { Name: "Name" } => ("meta.id;meta.main", null),
-        { Unit: "Jy" } when column.Name.Contains("Error", StringComparison.Ordinal) => ("stat.error;phot.flux.density", null),
+        { Unit: "Jy" } when column.Name.Contains("Error", StringComparison.Ordinal) =>
+            ("stat.error;phot.flux.density", null),
         { Unit: "Jy" } when column.Name.Contains("Flux", StringComparison.Ordinal) => ("phot.flux.density", null),
         _ => (null, null),
     };

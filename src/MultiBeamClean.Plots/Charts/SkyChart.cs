@@ -21,7 +21,8 @@ internal static class SkyChart
         {
             options = options with
             {
-                Caption = Caption.Of(panels.Select(panel => (panel.Image.Metadata, panel.Middle, options.Centre?.Name))),
+                Caption =
+                    Caption.Of(panels.Select(panel => (panel.Image.Metadata, panel.Middle, options.Centre?.Name))),
             };
         }
 
@@ -32,7 +33,8 @@ internal static class SkyChart
         int columns = panels.Length <= 3 ? panels.Length : (int)Math.Ceiling(Math.Sqrt(panels.Length)), rows = (panels.Length + columns - 1) / columns;
         int headingHeight = Array.Exists(headings, heading => heading.Length > 0) ? Figure.HeadingHeight : 0;
         int leftMargin = panels.Max(panel => panel.LeftMargin);
-        int besidePanel = leftMargin + (shared ? 10 : ColourScale.BarMargin), aroundPanel = headingHeight + Figure.BottomMargin;
+        int besidePanel = leftMargin + (shared ? 10 : ColourScale.BarMargin);
+        int aroundPanel = headingHeight + Figure.BottomMargin;
         int besideAll = (columns * besidePanel) + (shared ? ColourScale.BarMargin - 10 : 0), aroundAll = Figure.TopOf(options) + (rows * aroundPanel);
 
         // A side that is not given follows from the other and from the shape of the images.

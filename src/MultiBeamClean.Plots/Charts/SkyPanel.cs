@@ -34,7 +34,9 @@ internal sealed class SkyPanel
         (bottom, Rows) = Crop(image.Geometry.YOf(north.Radians), image.Height);
         if (Columns == 0 || Rows == 0 || radius.Radians <= 0)
         {
-            throw new MultiBeamCleanException("EmptyRegion", $"The view holds none of the image of {image.Geometry}. Check its position and -Radius, and their units.");
+            throw new MultiBeamCleanException(
+                "EmptyRegion", $"The view holds none of the image of {image.Geometry}. " +
+                "Check its position and -Radius, and their units.");
         }
 
         Values = new float[Columns * Rows];
@@ -53,9 +55,10 @@ internal sealed class SkyPanel
     public float[] Values { get; }
 
     /// <summary>The middle of a close view, or else the image's centre.</summary>
-    public SkyDirection Middle => options.Centre?.OffsetFrom(Image.Geometry.Centre, Image.Metadata.Frame) is var (east, north)
-        ? Image.Geometry.Centre.Offset(east.Radians, north.Radians)
-        : Image.Geometry.Centre;
+    public SkyDirection Middle =>
+        options.Centre?.OffsetFrom(Image.Geometry.Centre, Image.Metadata.Frame) is var (east, north)
+            ? Image.Geometry.Centre.Offset(east.Radians, north.Radians)
+            : Image.Geometry.Centre;
 
     /// <summary>Room for the labels at the left, which are longer for a declination.</summary>
     public int LeftMargin => HasRaDec ? Figure.LeftMargin + DeclinationPixels : Figure.LeftMargin;
@@ -180,7 +183,8 @@ internal sealed class SkyPanel
                     canvas.ClipRect(area);
                     canvas.DrawCircle(x, y, RingPixels, paint);
                 });
-                figure.AddText(mark.Name ?? Readable.Count(index + 1), x, y - area.Top > 30 ? y - RingPixels - 4 : y + RingPixels + 14, 100, colour: MarkColour);
+                float baseline = y - area.Top > 30 ? y - RingPixels - 4 : y + RingPixels + 14;
+                figure.AddText(mark.Name ?? Readable.Count(index + 1), x, baseline, 100, colour: MarkColour);
             }
         }
     }

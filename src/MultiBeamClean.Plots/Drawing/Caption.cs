@@ -14,7 +14,8 @@ internal static class Caption
             $"Stokes {one.Metadata.Stokes}",
         ])];
         string[] shared = [.. (facts.FirstOrDefault() ?? [])
-            .Where((fact, at) => !string.IsNullOrWhiteSpace(fact) && Array.TrueForAll(facts, other => other[at] == fact))
+            .Where((fact, at) => Array.TrueForAll(facts, other => other[at] == fact))
+            .Where(fact => !string.IsNullOrWhiteSpace(fact))
             .OfType<string>()];
         return shared.Length == 0 ? null : string.Join("  ·  ", shared);
     }

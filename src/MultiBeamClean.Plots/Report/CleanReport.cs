@@ -97,7 +97,8 @@ internal sealed class CleanReport
     private ImageStatistics Measure(SkyImage image) => ImageStatistics.Of(image, new ImageRegion(), job);
 
     /// <summary>Images on one colour scale. The first carries the marks.</summary>
-    private void AddImageGroup((string Name, SkyImage Image)[] images, PlotOptions options, IReadOnlyList<SkyPosition> marks)
+    private void AddImageGroup(
+        (string Name, SkyImage Image)[] images, PlotOptions options, IReadOnlyList<SkyPosition> marks)
     {
         foreach ((int index, (string name, SkyImage image)) in images.Index())
         {

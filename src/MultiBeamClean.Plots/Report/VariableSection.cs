@@ -27,7 +27,8 @@ internal sealed class VariableSection
 
     public string Summary => whyNotSearched is null ? Readable.Count(sources.Length) : "not searched";
 
-    public IReadOnlyList<SkyPosition> Marks => [.. sources.Select(source => new OffsetPosition(source.East, source.North))];
+    public IReadOnlyList<SkyPosition> Marks =>
+        [.. sources.Select(source => new OffsetPosition(source.East, source.North))];
 
     public void AddTo(HtmlPage page)
     {
