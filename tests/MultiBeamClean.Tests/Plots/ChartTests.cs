@@ -28,7 +28,7 @@ public class ChartTests
         SkyImage image = MadeImages.Of(2048, 2048, (east, north) => double.Hypot(east - 51.2, north - 76.8) < 0.05 ? 1 : 0);
         SKPointI source = Assert.Single(Find(SkyChart.Draw([new("", image)], new PlotOptions(), Job.Default), IsPeakColour), point => point.X < Figure.LeftMargin + 640);
         Assert.Equal(Figure.LeftMargin + (640 / 4), source.X, 1.0);
-        Assert.Equal(10 + (640 / 8), source.Y, 1.0);
+        Assert.Equal(Figure.TopOf(new PlotOptions { Caption = "" }) + (640 / 8), source.Y, 1.0);
     }
 
     [Fact]
