@@ -51,6 +51,10 @@ function Invoke-Reduction([hashtable] $Request, [Collections.IDictionary] $Summa
     }
 
     $data = Import-Visibility -Path $Request.Paths @import
+    if (@($data).Count -gt 1) {
+        Stop-Launcher 'One run cleans one Stokes parameter. Run mbclean for each, with its own -Prefix.'
+    }
+
     if ('Select-Visibility' -in $Request.Asked) {
         $data = $data | Select-Visibility @select
     }

@@ -91,6 +91,11 @@ Describe 'mbclean' -Skip:$IsWindows {
         (Invoke-InSession $words | ConvertFrom-Json).Result.TermNames.Count | Should -Be 3
     }
 
+    It 'refuses several Stokes parameters before it cleans' -Skip:(-not $SharedData) {
+        $words = "$SharedData/vlba-m87.uvfits", '-Prefix', "$TestDrive/stokes/a", '-Stokes', 'I,V'
+        (Invoke-InSession $words | ConvertFrom-Json).Error | Should -BeLike 'One run cleans one Stokes*'
+    }
+
     It 'does not replace another program of its name' {
         $null = New-Item "$TestDrive/other/mbclean" -Value 'mine' -Force
         { & "$RepositoryRoot/module/Install-Launcher.ps1" -Folder "$TestDrive/other" } |
