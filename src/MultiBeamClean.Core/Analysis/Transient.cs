@@ -67,5 +67,8 @@ public sealed class Transient
     /// <summary>Whether the clean had already given the source a light curve.</summary>
     public bool IsInModel { get; internal init; }
 
+    /// <summary>Between the two frequencies, and above the level at other times.</summary>
+    internal LightCurvePoint[] Curve { get; init; } = [];
+
     public override string ToString() => Invariant($"{East} east, {North} north, {Duration}, {Significance:0.0} sigma");
 }

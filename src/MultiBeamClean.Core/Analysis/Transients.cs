@@ -56,6 +56,11 @@ internal static class Transients
             Significance = detection.Sigmas,
             FalseAlarmProbability = Math.Min(1, Math.Exp(detection.LogExpected)),
             IsInModel = detection.IsModelled,
+            Curve =
+            [
+                .. from part in detection.Curve.Heights(pulses, Enumerable.Range(0, axes.Count).Select(time => new TimeRange(time, 1)))
+                   select new LightCurvePoint(axes.MjdAt(MiddleOf(part.Times)), part.FluxJy, 1 / Math.Sqrt(part.Weight)),
+            ],
         };
     }
 }

@@ -158,7 +158,7 @@ public class TransientSearchTests
         {
             var store = new SnapshotStore(field.Set, field.Set.Source, axes, field.Geometry.Cell, budgetBytes, Job.Default);
             store.Remove(field.PlaceOf(3, 4));
-            return (store, new SourceCurve(store, field.PlaceOf(5, 4)));
+            return (store, SourceCurve.Measure(store, field.PlaceOf(5, 4)));
         }
 
         var (held, streamed) = (Measure(1L << 30), Measure(1 << 20));

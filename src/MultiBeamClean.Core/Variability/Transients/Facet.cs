@@ -6,6 +6,9 @@ internal sealed record Facet(Place Centre, int Width, int Height, double CellL, 
     /// <summary>With fewer pixels a side, a facet has too few beams to tell its own noise.</summary>
     public const int LeastSide = 48;
 
+    /// <summary>What is left of a peak in a corner, and at the worst place between pixels, which loses thrice the mean.</summary>
+    public const double LeastShare = (1 - (3 * PixelLoss)) * (1 - CornerLoss);
+
     // The mean share of a peak that is lost between pixels, and the most that the w-term takes at a corner.
     // Neither is lost in the end, because candidates are measured by direct sums.
     private const double PixelLoss = 0.025, CornerLoss = 0.05;

@@ -22,24 +22,11 @@ internal sealed class SourceCurve
 
     private readonly double[][] runningSums, runningWeights;
 
-    /// <param name="modelJy">What the clean has already taken from this place, [sub-band][integration].</param>
-    public SourceCurve(SnapshotStore store, Place place, double[][]? modelJy = null)
+    // The sums of each snapshot, [sub-band][integration], become those of the curve.
+    private SourceCurve(SearchAxes axes, Place place, double[][] sums, double[][] weights, double[][] variances)
     {
-        (Place, Axes) = (place, store.Axes);
-        double[][] New() => Vectors.Zeros<double>(Axes.BandCount, Axes.Count);
-        (Sums, Weights, Scales) = (New(), New(), New());
-        double[][] variances = New();
-        store.ForEach((time, bands) =>
-        {
-            for (int band = 0; band < bands.Length; band++)
-            {
-                (double sum, double weight, double power) = bands[band].Sums(place);
-                (Sums[band][time], Weights[band][time]) = (sum + (weight * modelJy?[band][time] ?? 0), weight);
-
-                // Single precision cannot resolve a smaller remainder.
-                variances[band][time] = Math.Max(power - (sum * sum / weight), 1e-6 * power) / ((2 * bands[band].Count) - 1);
-            }
-        });
+        (Place, Axes, Sums, Weights) = (place, axes, sums, weights);
+        Scales = Vectors.Zeros<double>(axes.BandCount, axes.Count);
         for (int band = 0; band < Axes.BandCount; band++)
         {
             double usual = variances[band].Where(variance => variance > 0).Median();
@@ -70,6 +57,35 @@ internal sealed class SourceCurve
     /// <summary>What turns the samples' own weights into inverse variances.</summary>
     public double[][] Scales { get; }
 
+    /// <param name="modelJy">What the clean has already taken from this place, [sub-band][integration].</param>
+    public static SourceCurve Measure(SnapshotStore store, Place place, double[][]? modelJy = null) =>
+        Measure(store, [place], modelJy)[0];
+
+    /// <summary>Several places share one pass, which matters if the data are read again for each.</summary>
+    public static SourceCurve[] Measure(SnapshotStore store, Place[] places, double[][]? modelJy = null)
+    {
+        SearchAxes axes = store.Axes;
+        double[][][] New() => Array.ConvertAll(places, _ => Vectors.Zeros<double>(axes.BandCount, axes.Count));
+        (double[][][] sums, double[][][] weights, double[][][] variances) = (New(), New(), New());
+        store.ForEach((time, bands) =>
+        {
+            foreach ((int band, Snapshot snapshot) in bands.Index())
+            {
+                for (int at = 0; at < places.Length; at++)
+                {
+                    (double sum, double weight, double power) = snapshot.Sums(places[at]);
+                    sums[at][band][time] = sum + (weight * modelJy?[band][time] ?? 0);
+                    weights[at][band][time] = weight;
+
+                    // Single precision cannot resolve a smaller remainder.
+                    double rest = Math.Max(power - (sum * sum / weight), 1e-6 * power);
+                    variances[at][band][time] = rest / ((2 * snapshot.Count) - 1);
+                }
+            }
+        });
+        return [.. places.Select((place, at) => new SourceCurve(axes, place, sums[at], weights[at], variances[at]))];
+    }
+
     /// <summary>The least-squares height of the runs above the rest of the curve, and that over its error.</summary>
     public (double FluxJy, double Sigmas) Fit(BandRange bands, params ReadOnlySpan<TimeRange> runs)
     {
@@ -93,8 +109,8 @@ internal sealed class SourceCurve
     public double ShareIn(int band, Pulses pulses) =>
         runningWeights[band][^1] > 0 ? WeightIn(band, pulses.Runs) / runningWeights[band][^1] : 0;
 
-    /// <summary>Each pulse's height above the time between the pulses, and its weight.</summary>
-    public (double FluxJy, double Weight)[] Heights(Pulses pulses, IEnumerable<TimeRange> parts)
+    /// <summary>The height of each part that has data above the time between the pulses, and its inverse variance.</summary>
+    public (TimeRange Times, double FluxJy, double Weight)[] Heights(Pulses pulses, IEnumerable<TimeRange> parts)
     {
         int[] bands = [.. Enumerable.Range(pulses.Bands.First, pulses.Bands.Count)];
         double SumIn(int band, TimeRange run) => runningSums[band][run.End] - runningSums[band][run.First];
@@ -106,7 +122,7 @@ internal sealed class SourceCurve
             .. from part in parts
                let weight = bands.Sum(band => WeightIn(band, [part]))
                where weight > 0
-               select (bands.Zip(levelsJy, (band, level) => SumIn(band, part) - (level * WeightIn(band, [part]))).Sum() / weight, weight),
+               select (part, bands.Zip(levelsJy, (band, level) => SumIn(band, part) - (level * WeightIn(band, [part]))).Sum() / weight, weight),
         ];
     }
 

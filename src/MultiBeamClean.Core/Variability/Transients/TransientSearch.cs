@@ -77,7 +77,7 @@ internal sealed class TransientSearch
         {
             double[][] modelJy = Array.ConvertAll(
                 Axes.BandFrequenciesHz, hz => Binning.Means(source.FluxJyAt(hz.Average()), Axes.IntegrationOfTime));
-            var curve = new SourceCurve(store, source.Place, modelJy);
+            var curve = SourceCurve.Measure(store, source.Place, modelJy);
             if (Detect(curve, Describe(curve)) is { } detection)
             {
                 Accept(detection with { IsModelled = true }, []);
@@ -127,6 +127,7 @@ internal sealed class TransientSearch
     {
         (int before, int failures) = (found.Count, 0);
         Peak[] all = peaks.Find(folds, job);
+        Queue<SourceCurve> curves = [];
         foreach (Peak peak in all.Where(peak => IsNew(peak.Place)))
         {
             if (failures == MostFailures)
@@ -136,9 +137,19 @@ internal sealed class TransientSearch
             }
 
             job.Progress("Measuring candidates", (double)failures / MostFailures);
-            IEnumerable<Peak> rivals = all.SkipWhile(other => other != peak).Skip(1)
-                .TakeWhile(other => other.Score > AliasShare * peak.Score).Take(MostAliases);
-            failures = Examine(peak.Place, [.. rivals.Select(other => other.Place).Where(IsNew)]) ? 0 : failures + 1;
+            IEnumerable<Peak> rest = all.SkipWhile(other => other != peak).Where(other => IsNew(other.Place));
+            if (curves.Count == 0)
+            {
+                curves = new(SourceCurve.Measure(store, [.. rest.Take(MostFailures / 2).Select(other => other.Place)]));
+            }
+
+            IEnumerable<Peak> rivals = rest.Skip(1).TakeWhile(other => other.Score > AliasShare * peak.Score);
+            failures++;
+            if (Examine(curves.Dequeue(), [.. rivals.Take(MostAliases).Select(other => other.Place)]))
+            {
+                // The other curves still hold the sidelobes of what has now been subtracted.
+                (failures, curves) = (0, []);
+            }
         }
 
         // The sidelobes of a burst matter once they raise the noise of its images by a tenth.
@@ -168,22 +179,21 @@ internal sealed class TransientSearch
     }
 
     // Returns whether there is a source, here or at one of the rival places.
-    private bool Examine(Place place, Place[] rivals)
+    private bool Examine(SourceCurve curve, Place[] rivals)
     {
-        var curve = new SourceCurve(store, place);
         Pulses pulses = Describe(curve);
-        (double fluxJy, double claimed) = curve.Fit(pulses);
-        if (Math.Abs(claimed) < peaks.LevelOf(pulses.IsTrain))
+        double fluxJy = curve.Fit(pulses).FluxJy;
+        if (!CouldPass(curve, pulses, Facet.LeastShare))
         {
             return false;
         }
 
         PlaceFit[] fits =
         [
-            .. rivals.Where(rival => new PlaceFit(store, curve, pulses, rival).FluxJy / fluxJy > AliasShare).Prepend(place)
+            .. rivals.Where(rival => new PlaceFit(store, curve, pulses, rival).FluxJy / fluxJy > AliasShare).Prepend(curve.Place)
                 .Select(start => PlaceFit.Refine(store, curve, pulses, start)).OrderByDescending(fit => fit.FluxJy / fluxJy),
         ];
-        curve = new SourceCurve(store, fits[0].Place);
+        curve = SourceCurve.Measure(store, fits[0].Place);
         pulses = Describe(curve);
         bool isLeftover = found.Exists(other => !other.IsModelled
             && 2 * other.Pulses.Integrations.Intersect(pulses.Integrations).Count() > pulses.Integrations.Count()
@@ -214,10 +224,14 @@ internal sealed class TransientSearch
         return LogExpected(fall) < LogExpected(rise) + (isSigned ? 0 : logRate) ? fall : rise;
     }
 
+    // The noise of single samples is the least that there is, so what fails against that needs no more passes.
+    private bool CouldPass(SourceCurve curve, Pulses pulses, double share) =>
+        trials.LogExpected(Math.Abs(curve.Fit(pulses).Sigmas) / share, pulses.IsTrain, pulses.Bands) < logRate;
+
     private Detection? Detect(SourceCurve curve, Pulses pulses)
     {
         (double fluxJy, double claimed) = curve.Fit(pulses);
-        if (Math.Abs(claimed) < peaks.LevelOf(pulses.IsTrain))
+        if (!CouldPass(curve, pulses, 1))
         {
             return null;
         }
