@@ -16,6 +16,9 @@ public sealed class FindVariableSourceCommand : JobCmdlet
     [ValidateRange(1e-300, 0.1)]
     public double FalseAlarmRate { get; set; } = VariableSources.DefaultFalseAlarmRate;
 
+    [Parameter]
+    public SwitchParameter IncludeRejected { get; set; }
+
     private protected override void Process()
     {
         if (!VariableSources.CanVary(InputObject.Record))
@@ -23,6 +26,7 @@ public sealed class FindVariableSourceCommand : JobCmdlet
             WriteWarning("This result has no time terms, so nothing in it can vary. Pipe the visibilities to Invoke-MultiBeamClean to search them.");
         }
 
-        WriteObject(Run(job => VariableSources.Find(InputObject.Record, FalseAlarmRate, job)), enumerateCollection: true);
+        WriteObject(Run(job => VariableSources.Find(InputObject.Record, FalseAlarmRate, job, IncludeRejected)),
+            enumerateCollection: true);
     }
 }

@@ -1,5 +1,6 @@
 using System.Management.Automation;
 using MultiBeamClean.Deconvolution;
+using MultiBeamClean.Pipeline;
 
 namespace MultiBeamClean.Cmdlets;
 

@@ -2,6 +2,8 @@ using System.Management.Automation;
 using MultiBeamClean.Bases;
 using MultiBeamClean.Beams;
 using MultiBeamClean.Deconvolution;
+using MultiBeamClean.Noise;
+using MultiBeamClean.Pipeline;
 
 namespace MultiBeamClean.Cmdlets;
 
@@ -22,8 +24,13 @@ public sealed class InvokeMultiBeamCleanCommand : CleanCmdlet
     [Parameter]
     public SwitchParameter RefineLightCurve { get; set; }
 
+    [Parameter]
+    [ByName(typeof(Flagging), "The thresholds follow from the noise.")]
+    public Flagging? Flagging { get; set; }
+
     private protected override void Process() => Clean(Imaging(Basis, Formulation), new CleanOptions
     {
+        Flagging = Flagging,
         OrderGains = OrderGain,
         RefineCurves = MyInvocation.BoundParameters.ContainsKey(nameof(RefineLightCurve)) ? RefineLightCurve.IsPresent : null,
     });

@@ -4,6 +4,7 @@ using MultiBeamClean.Beams;
 using MultiBeamClean.Deconvolution;
 using MultiBeamClean.Formats.Fits;
 using MultiBeamClean.Jobs;
+using MultiBeamClean.Pipeline;
 using MultiBeamClean.Sky;
 using MultiBeamClean.Visibilities;
 

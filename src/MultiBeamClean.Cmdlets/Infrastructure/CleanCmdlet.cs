@@ -2,7 +2,9 @@ using System.Management.Automation;
 using MultiBeamClean.Beams;
 using MultiBeamClean.Deconvolution;
 using MultiBeamClean.Formats.Results;
+using MultiBeamClean.Instrument;
 using MultiBeamClean.Jobs;
+using MultiBeamClean.Pipeline;
 using MultiBeamClean.Sky;
 using MultiBeamClean.Visibilities;
 
@@ -47,6 +49,21 @@ public abstract class CleanCmdlet : ImagingCmdlet
     [ValidateNotNullOrEmpty]
     public object[]? Mask { get; set; }
 
+    [Parameter]
+    [Quantity(typeof(Angle[]))]
+    public Angle[]? Scale { get; set; }
+
+    [Parameter]
+    [ByName(typeof(SelfCalibration), "Give an interval with -SolutionInterval.")]
+    public SelfCalibration? SelfCalibration { get; set; }
+
+    [Parameter]
+    [Quantity(typeof(Duration))]
+    public Duration? SolutionInterval { get; set; }
+
+    [Parameter]
+    public string? ReferenceAntenna { get; set; }
+
     [Parameter(ValueFromPipelineByPropertyName = true)]
     [ValidateNotNullOrEmpty]
     public string? Checkpoint { get; set; }
@@ -69,15 +86,19 @@ public abstract class CleanCmdlet : ImagingCmdlet
             ThresholdJy = Threshold?.Jy < 0 ? throw new MultiBeamCleanException("InvalidArgument", $"-Threshold is {Threshold}. It is the size of a peak of either sign, so give it above zero.") : Threshold?.Jy,
             AutoThreshold = AutoThreshold,
             AutoMask = AutoMask,
-            Mask = MaskArgument.Read(Mask, path => ExistingPaths(path)),
+            Mask = MaskArgument.Read(Mask, path => ExistingPaths(path), Subject.Of(InputObject)?.Metadata.Frame),
+            Scales = Scale,
+            SelfCalibration = SelfCalibration,
+            SolutionInterval = SolutionInterval,
+            ReferenceAntenna = ReferenceAntenna,
         };
+        CheckpointFile? checkpoint = Checkpoint is null ? null : OpenCheckpoint(FullPath(Checkpoint));
         CleanRequest Plan(Job job) => InputObject switch
         {
-            VisibilitySet set => CleanPlanner.Plan(set, imaging, options, job),
+            VisibilitySet set => CleanPlanner.Plan(checkpoint?.AsItWasRead(set, job) ?? set, imaging, options, job),
             CleanResult result => CleanPlanner.Continue(result, options, job),
             _ => CleanPlanner.Plan((BeamSet)InputObject, options, job),
         };
-        CheckpointFile? checkpoint = Checkpoint is null ? null : OpenCheckpoint(FullPath(Checkpoint));
         WriteObject(Run(job => checkpoint?.Run(() => Plan(job), job) ?? CleanPlanner.Run(Plan(job), job)));
     }
 

@@ -2,6 +2,7 @@ using System.Management.Automation;
 using MultiBeamClean.Bases;
 using MultiBeamClean.Beams;
 using MultiBeamClean.Deconvolution;
+using MultiBeamClean.Pipeline;
 using MultiBeamClean.Sky;
 using MultiBeamClean.Visibilities;
 

@@ -16,6 +16,12 @@ internal sealed class QuantityAttribute(Type quantity) : ArgumentTransformationA
             return value;
         }
 
+        if (quantity.IsArray)
+        {
+            var one = new QuantityAttribute(quantity.GetElementType()!);
+            return LooseObjects.Flatten(value).Select(item => one.Transform(engineIntrinsics, item)).ToArray();
+        }
+
         // An unquoted 0,07arcsec arrives as a list of two.
         string text = value is object[] parts ? string.Join(',', parts) : Convert.ToString(value, CultureInfo.InvariantCulture) ?? "";
         try

@@ -1,5 +1,5 @@
-using MultiBeamClean.Beams;
-using MultiBeamClean.Deconvolution;
+using MultiBeamClean.Bases;
+using MultiBeamClean.Results;
 
 namespace MultiBeamClean.Analysis;
 
@@ -33,6 +33,20 @@ public sealed class CleanComponent
     /// <summary>One for each of the result's TermNames: the flux density is the sum of coefficient × basis function.</summary>
     public IReadOnlyList<double> Coefficients { get; private init; } = [];
 
+    /// <summary>Point, Gaussian or Ring.</summary>
+    public string Shape { get; private init; } = "";
+
+    /// <summary>The full width at half maximum, which is zero for a point.</summary>
+    public double MajorArcsec { get; private init; }
+
+    public double MinorArcsec { get; private init; }
+
+    /// <summary>Of the major axis, from north through east.</summary>
+    public double AngleDegrees { get; private init; }
+
+    /// <summary>Whether it lies outside the image, and was found by its sidelobes.</summary>
+    public bool IsOutside { get; private init; }
+
     public override string ToString() => Invariant($"{FluxDensity.FromJy(FluxJy)} at {Angle.FromArcsec(EastArcsec)} east, {Angle.FromArcsec(NorthArcsec)} north");
 
     /// <summary>The brightest first.</summary>
@@ -43,7 +57,8 @@ public sealed class CleanComponent
         double[] atMidBand = record.Basis is { } basis ? terms.Values(term => basis.Term(term, basis.TimesMjd[0], basis.MidFrequencyHz)) : [.. terms.Means];
         terms.Means.AsSpan(terms.SteadyCount).CopyTo(atMidBand.AsSpan(terms.SteadyCount));
         double[] shown = record.ImageTerms();
-        return [.. record.Model.Components(record.Geometry).Select(component =>
+        return [.. record.Model.Components().Where(component => component.Coefficients.Any(flux => flux != 0))
+            .Select(component =>
         {
             SkyDirection direction = record.Geometry.Centre.Offset(component.L, component.M);
             return new CleanComponent
@@ -57,6 +72,11 @@ public sealed class CleanComponent
                 FluxJy = Vectors.Dot(component.Coefficients, shown),
                 MidBandFluxJy = Vectors.Dot(component.Coefficients, atMidBand),
                 SpectralIndex = powerLaws?.IndexOf(component.Coefficients[1] / component.Coefficients[0]) ?? double.NaN,
+                Shape = component.Shape.Name,
+                MajorArcsec = component.Shape.Extent.Major / Angle.RadiansPerArcsec,
+                MinorArcsec = component.Shape.Extent.Minor / Angle.RadiansPerArcsec,
+                AngleDegrees = double.RadiansToDegrees(component.Shape.Extent.PositionAngle),
+                IsOutside = !record.Geometry.Contains(component.L, component.M),
                 Coefficients = terms.ToUser(component.Coefficients).AsReadOnly(),
             };
         }).OrderByDescending(component => Math.Abs(component.FluxJy))];

@@ -12,6 +12,11 @@ public sealed class LightCurvePoint(double mjd, double flux, double error)
 
     public double Error { get; } = error;
 
+    /// <summary>
+    /// Where the weight of the data is centred, or the frequency asked for. NaN for points made by hand.
+    /// </summary>
+    public double FrequencyHz { get; internal init; } = double.NaN;
+
     /// <summary>Points that one measurement gave share this name. It is null for points made by hand.</summary>
     internal string? CurveName { get; init; }
 

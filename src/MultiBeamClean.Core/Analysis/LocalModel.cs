@@ -1,88 +1,144 @@
 using MultiBeamClean.Bases;
-using MultiBeamClean.Beams;
-using MultiBeamClean.Deconvolution;
+using MultiBeamClean.Model;
+using MultiBeamClean.Results;
 
 namespace MultiBeamClean.Analysis;
 
-/// <summary>The model as the restoring beam sees it at one position: for a point source, its flux density over time and frequency.</summary>
+/// <summary>
+/// The flux density of part of a model over time and frequency: what the restoring beam sees at a position, with the
+/// whole of any source that lies there, or all that lies in a region.
+/// </summary>
 internal sealed class LocalModel
 {
     // A position given this near to a fitted source means that source.
     private const double SnapWidths = 0.5;
 
+    private readonly CleanRecord record;
     private readonly BoundBasis basis;
-    private readonly TermSpace terms;
-    private readonly double[] coefficients;
-    private readonly (VariablePart Part, double Share)[] variables;
     private readonly double[][] overTime;
-    private readonly double[][]? covariance;
 
     /// <param name="withResidual">Adds what the clean left at the position, as a restored image does.</param>
     public LocalModel(CleanRecord record, double l, double m, bool withResidual)
+        : this(record, Around(record, l, m, withResidual))
     {
-        (basis, terms) = (record.RequireBasis("light curves"), record.Terms);
-        ImageGeometry geometry = record.Geometry;
-        if (!(geometry.XOf(l) is >= -0.5 and var x && x <= geometry.Width - 0.5 && geometry.YOf(m) is >= -0.5 and var y && y <= geometry.Height - 0.5))
-        {
-            throw new MultiBeamCleanException("OutsideImage", $"{Angle.FromRadians(l)} east, {Angle.FromRadians(m)} north is outside the image of {geometry}. Check the units, or clean a larger image.");
-        }
-
-        SkyModel model = record.Model;
-        double Distance((double L, double M) place) => record.Beam.SquaredWidths(place.L - l, place.M - m);
-        (L, M) = model.Points.Select(point => (point.L, point.M)).Where(place => Distance(place) < SnapWidths * SnapWidths).OrderBy(Distance)
-            .Concat(model.Variables.Select(part => (part.L, part.M)).Where(place => Distance(place) < SnapWidths * SnapWidths)).FirstOrDefault((l, m));
-        coefficients = new double[terms.Count];
-        foreach (SteadyPoint component in model.Components(geometry))
-        {
-            Vectors.AddScaled(coefficients, record.Beam.ValueAt(component.L - L, component.M - M), component.Coefficients);
-        }
-
-        variables = [.. model.Variables.Select(part => (part, Share: record.Beam.ValueAt(part.L - L, part.M - M))).Where(part => part.Share > 1e-6)];
-        covariance = Array.Find(model.Points, point => (point.L, point.M) == (L, M))?.Covariance;
-        foreach ((int pixel, double share) in withResidual && covariance is null ? Restoration.Neighbours(geometry, L, M) : [])
-        {
-            Vectors.AddScaled(coefficients, share, Array.ConvertAll(record.Residuals.Terms, term => (double)term[pixel]));
-        }
-
-        overTime = basis.OverTimes();
     }
 
-    public double L { get; }
+    private LocalModel(CleanRecord record, Component whole) =>
+        (this.record, basis, overTime, Whole) = (record, record.Basis!, record.Basis!.OverTimes(), whole);
 
-    public double M { get; }
+    /// <summary>All of it as one component, with the place, shape and motion of the source that it is about.</summary>
+    public Component Whole { get; }
 
-    /// <summary>The flux density at each observed time.</summary>
-    public double[] Curve(double hz)
+    public double L => Whole.L;
+
+    public double M => Whole.M;
+
+    /// <summary>Where the data's weight is centred in the band.</summary>
+    public double CentreHz => record.Errors.ChannelShares is { Length: > 0 } shares
+        ? Vectors.Dot(shares, basis.ChannelsHz) : basis.MidFrequencyHz;
+
+    private TermSpace Terms => record.Terms;
+
+    /// <summary>The components whose centres lie in a region.</summary>
+    public static LocalModel Total(CleanRecord record, Func<double, double, bool> includes)
     {
-        var curve = new double[basis.TimesMjd.Length];
-        int frequencyTerms = basis.Basis.FrequencyTermCount;
-        foreach ((int term, double coefficient) in terms.UserTerms.Zip(terms.ToUser(coefficients)))
-        {
-            Vectors.AddScaled(curve, coefficient * basis.FrequencyFunction(term % frequencyTerms, hz), overTime[term / frequencyTerms]);
-        }
+        record.RequireBasis("light curves");
+        return new LocalModel(record, Sum(record, new Component(0, 0, []), one => includes(one.L, one.M) ? 1 : 0));
+    }
 
-        foreach ((VariablePart part, double share) in variables)
-        {
-            Vectors.AddScaled(curve, share, Vectors.MultiplyTransposed(part.Curves, TermValues(0, hz)));
-        }
-
-        return curve;
+    /// <summary>The flux density at each observed time, at one frequency or else at <see cref="CentreHz"/>.</summary>
+    public double[] Curve(double? hz)
+    {
+        double[] spectrum = SpectrumAt(hz);
+        return [.. basis.TimesMjd.Select(
+            (_, time) => Vectors.Dot(Whole.CoefficientsAt(time), TermValues(time, spectrum)))];
     }
 
     /// <summary>The one-sigma error at each observed time, given the noise of each term's image.</summary>
-    public double[] Errors(double hz, double[] termSigmasJy)
+    public double[] Errors(double? hz, double[] termSigmasJy)
     {
-        if (variables.Where(part => part.Share > 0.5).Select(part => part.Part).FirstOrDefault() is { } own)
-        {
-            double[] values = TermValues(0, hz);
-            return Array.ConvertAll(Vectors.MultiplyTransposed(own.Variances, Vectors.Product(values, values)), Math.Sqrt);
-        }
-
-        return [.. basis.TimesMjd.Select((_, time) => TermValues(time, hz)).Select(values => Math.Sqrt(covariance is null
-            ? Vectors.Dot(Vectors.Product(values, termSigmasJy), Vectors.Product(values, termSigmasJy))
-            : Vectors.Dot(values, Vectors.Multiply(covariance, values))))];
+        // A fitted curve follows changes over about an eighth of the track, and errors that last so long count in full.
+        (double[] spectrum, double inflation) =
+            (SpectrumAt(hz), record.Errors.InflationOver(basis.TimesMjd.Length / 8.0));
+        double VarianceAt(int time, double[] values) =>
+            Whole.Variation is { Variances.Length: > 0 } own ? inflation
+                * own.Variances.Select((variances, term) => variances[time] * values[term] * values[term]).Sum()
+            : Whole.Covariance is { } covariance ? Vectors.Dot(values, Vectors.Multiply(covariance, values))
+            : Vectors.Dot(Vectors.Product(values, termSigmasJy), Vectors.Product(values, termSigmasJy));
+        return [.. Curve(hz).Select((fluxJy, time) =>
+            double.Hypot(Math.Sqrt(VarianceAt(time, TermValues(time, spectrum))), GainErrorJy(time, fluxJy)))];
     }
 
-    private double[] TermValues(int time, double hz) =>
-        terms.Values(term => overTime[term / basis.Basis.FrequencyTermCount][time] * basis.FrequencyFunction(term % basis.Basis.FrequencyTermCount, hz));
+    /// <summary>What a gain common to all antennas could have taken from a flux, or added to it.</summary>
+    public double GainErrorJy(int time, double fluxJy) =>
+        Math.Abs(fluxJy) * (record.State.Instrument.Gains?.FluxErrors[time] ?? 0);
+
+    private static Component Around(CleanRecord record, double l, double m, bool withResidual)
+    {
+        record.RequireBasis("light curves");
+        double Distance(Component source) => record.Beam.SquaredWidths(source.L - l, source.M - m);
+        Component? own = record.Model.Sources.Where(source => Distance(source) < SnapWidths * SnapWidths)
+            .MinBy(source => (source.Finding is null || record.IsFormatOne, Distance(source)));
+        bool isInside = record.Geometry.Contains(l, m);
+        if (own is null && !isInside)
+        {
+            throw new MultiBeamCleanException(
+                "OutsideImage", $"{Angle.FromRadians(l)} east, {Angle.FromRadians(m)} north is outside the image of "
+                + $"{record.Geometry}. Check the units, or clean a larger image.");
+        }
+
+        // What a moving source passes on its way is no part of it.
+        (Component place, var painter) = (own ?? new Component(l, m, []), new Painter(record.Geometry, record.Beam));
+        Component whole = Sum(record, place, one => ReferenceEquals(one, own)
+            ? 1
+            : place.Motion.Moves || one.Motion.Moves ? 0 : painter.ResponseAt(one, place.L, place.M));
+        bool addsResidual = withResidual && isInside && place is { Covariance: null, Motion.Moves: false };
+        foreach ((int pixel, double share) in addsResidual ? Painter.Neighbours(record.Geometry, place.L, place.M) : [])
+        {
+            Vectors.AddScaled(whole.Coefficients, share,
+                Array.ConvertAll(record.Residuals.Terms, term => (double)term[pixel]));
+        }
+
+        return whole;
+    }
+
+    private static Component Sum(CleanRecord record, Component place, Func<Component, double> shareOf)
+    {
+        (int termCount, int timeCount) = (record.Terms.Count, record.Basis!.TimesMjd.Length);
+        (double[] coefficients, double[][] curves, double[][] variances) = (new double[termCount], [], []);
+        foreach ((Component component, double share) in record.Model.Components().Select(one => (one, shareOf(one))))
+        {
+            Vectors.AddScaled(coefficients, share, component.Coefficients);
+            if (share > 1e-6 && component.Variation is { } own)
+            {
+                double[][] Added(double[][] sum, double scale, double[][] rows) =>
+                    [.. rows.Select((row, term) =>
+                        Vectors.Sum(sum.ElementAtOrDefault(term) ?? new double[timeCount], scale, row))];
+                (curves, variances) =
+                    (Added(curves, share, own.Curves), share > 0.5 ? Added(variances, 1, own.Variances) : variances);
+            }
+        }
+
+        return place with { Coefficients = coefficients, Variation =
+            curves.Length == 0 ? null : new Variation(curves, variances, "", 0) };
+    }
+
+    // The user's functions of frequency. Polynomials mean little in a gap of the band, or for a burst in a few of its
+    // channels, so the mean over the band then stands for the centre.
+    private double[] SpectrumAt(double? hz)
+    {
+        double[] At(double where) =>
+            [.. Enumerable.Range(0, basis.Basis.FrequencyTermCount).Select(p => basis.FrequencyFunction(p, where))];
+        (double[] channelsHz, double[] shares) = (basis.ChannelsHz, record.Errors.ChannelShares);
+        double[] powers = Array.ConvertAll(Whole.Variation?.Curves ?? [], curve => Vectors.Dot(curve, curve));
+        double gapHz = channelsHz.Min(channel => Math.Abs(channel - CentreHz));
+        bool isSmooth = gapHz <= (channelsHz[^1] - channelsHz[0]) / channelsHz.Length
+            && powers.Skip(2).Sum() <= 0.1 * powers.FirstOrDefault();
+        return hz is not null || isSmooth || shares.Length == 0
+            ? At(hz ?? CentreHz)
+            : Vectors.MultiplyTransposed(Array.ConvertAll(channelsHz, At), shares);
+    }
+
+    private double[] TermValues(int time, double[] spectrum) =>
+        Terms.Values(term => overTime[term / spectrum.Length][time] * spectrum[term % spectrum.Length]);
 }

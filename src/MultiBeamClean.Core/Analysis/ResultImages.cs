@@ -1,5 +1,6 @@
 using MultiBeamClean.Bases;
 using MultiBeamClean.Deconvolution;
+using MultiBeamClean.Results;
 
 namespace MultiBeamClean.Analysis;
 
@@ -60,13 +61,9 @@ internal static class ResultImages
             CheckObserved(basis, mjd.Value, job);
         }
 
-        float[] pixels = Restoration.Restore(record, values, record.Residuals.Mean);
-        var stamp = new BeamStamp(record.Geometry, record.Beam);
-        foreach (VariablePart part in mjd is null ? [] : record.Model.Variables)
-        {
-            stamp.AddAt(pixels, part.L, part.M, BasisCurve.Interpolate(basis.TimesMjd, Vectors.MultiplyTransposed(part.Curves, values), mjd!.Value));
-        }
-
+        float[] pixels = result.Geometry.WithinHorizon(mjd is { } moment
+            ? Restoration.At(record, moment, values, record.Residuals.Mean, record.Beam)
+            : Restoration.Restore(record, values, record.Residuals.Mean));
         string when = mjd is null ? "" : Invariant($"{Mjd.ToUtc(mjd.Value):yyyy-MM-dd HH:mm:ss} and ");
         return new SkyImage(result.Geometry, pixels, result.Metadata with
         {

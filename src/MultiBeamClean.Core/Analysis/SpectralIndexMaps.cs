@@ -1,5 +1,6 @@
-using MultiBeamClean.Beams;
-using MultiBeamClean.Deconvolution;
+using MultiBeamClean.Bases;
+using MultiBeamClean.Model;
+using MultiBeamClean.Results;
 
 namespace MultiBeamClean.Analysis;
 
@@ -18,11 +19,16 @@ internal static class SpectralIndexMaps
 
         float[][] residuals = record.Residuals.Terms[..2];
         float[][] models = [.. residuals.Select((_, term) => Restoration.Restore(record, Vectors.Identity(record.Terms.Count)[term], null))];
-        double[] sigmasJy = Array.ConvertAll(residuals, residual => Statistics.RobustSigma(residual));
+        double[] sigmasJy = Array.ConvertAll(residuals, residual => Statistics.ImageSigma(residual));
+
+        // The terms are orthogonal under the imaging weights, but their noise is not, unless those are natural.
+        (float[] a, float[] b) = (Statistics.Sample(residuals[0]), Statistics.Sample(residuals[1]));
+        double Spread(float sign) => Math.Pow(Statistics.ImageSigma([.. a.Zip(b, (x, y) => x + (sign * y))]), 2);
+        double ofImages = (Spread(1) - Spread(-1)) / 4;
 
         // A polished point was fitted with less noise than the image has, so under it the residual is left out.
         var polished = new Dictionary<int, double[][]>();
-        foreach (SteadyPoint point in record.Model.Points.Where(point => point.Covariance is not null))
+        foreach (Component point in record.Model.Sources.Where(point => point.Covariance is not null))
         {
             foreach (int pixel in PixelsUnder(record, point))
             {
@@ -39,14 +45,15 @@ internal static class SpectralIndexMaps
                 double[][]? covariance = polished.GetValueOrDefault(pixel);
                 double first = models[0][pixel] + (covariance is null ? residuals[0][pixel] : 0), second = models[1][pixel] + (covariance is null ? residuals[1][pixel] : 0);
                 index[pixel] = (float)powerLaws.IndexOf(second / first);
-                error[pixel] = (float)powerLaws.ErrorOf(first, second, covariance?[0][0] ?? Math.Pow(sigmasJy[0], 2), covariance?[1][1] ?? Math.Pow(sigmasJy[1], 2));
+                error[pixel] = (float)powerLaws.ErrorOf(first, second, covariance?[0][0] ?? Math.Pow(sigmasJy[0], 2),
+                    covariance?[1][1] ?? Math.Pow(sigmasJy[1], 2), covariance?[0][1] ?? ofImages);
             }
         }
 
         return (index, error);
     }
 
-    private static IEnumerable<int> PixelsUnder(CleanRecord record, SteadyPoint point)
+    private static IEnumerable<int> PixelsUnder(CleanRecord record, Component point)
     {
         ImageGeometry geometry = record.Geometry;
         int reach = (int)(record.Beam.Major.Radians / geometry.Cell.Radians) + 1;

@@ -1,3 +1,5 @@
+using MultiBeamClean.Variability;
+
 namespace MultiBeamClean.Analysis;
 
 /// <summary>A source whose flux changes by more than noise can explain.</summary>
@@ -36,6 +38,43 @@ public sealed class VariableSource
 
     /// <summary>How the light curve is described.</summary>
     public string Shape { get; internal init; } = "";
+
+    public Verdict Verdict { get; internal init; }
+
+    /// <summary>The verdict in plain words.</summary>
+    public string Reason { get; internal init; } = "";
+
+    /// <summary>What is left of the change under each rival explanation that was tried.</summary>
+    public IReadOnlyList<RivalScore> Rivals { get; internal init; } = [];
+
+    /// <summary>One sigma. Like all that follow, it is NaN where it was not measured.</summary>
+    public double EastErrorArcsec { get; internal init; }
+
+    public double NorthErrorArcsec { get; internal init; }
+
+    /// <summary>Zero unless it moves. The position is then that at the middle of the observation.</summary>
+    public double EastArcsecPerHour { get; internal init; }
+
+    public double NorthArcsecPerHour { get; internal init; }
+
+    public double EastErrorArcsecPerHour { get; internal init; }
+
+    public double NorthErrorArcsecPerHour { get; internal init; }
+
+    /// <summary>The full width at half maximum of a resolved source, at the middle of the observation.</summary>
+    public double MajorArcsec { get; internal init; }
+
+    public double MajorErrorArcsec { get; internal init; }
+
+    public double MinorArcsec { get; internal init; }
+
+    /// <summary>Of the major axis, from north through east.</summary>
+    public double AngleDegrees { get; internal init; }
+
+    /// <summary>Of the major axis.</summary>
+    public double GrowthArcsecPerHour { get; internal init; }
+
+    public double GrowthErrorArcsecPerHour { get; internal init; }
 
     public override string ToString() => Invariant($"{East} east, {North} north, {Significance:0.0} sigma");
 }

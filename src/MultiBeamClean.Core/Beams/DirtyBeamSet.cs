@@ -37,10 +37,11 @@ public sealed class DirtyBeamSet : BeamSet
 
     private long? MemoryLimitBytes { get; }
 
-    internal static DirtyBeamSet Create(VisibilitySet set, BasisSet basis, ImagingSettings settings, Job job)
+    internal static DirtyBeamSet Create(VisibilitySet set, BasisSet basis, ImagingSettings settings, Job job,
+        IReweighting? reweighting = null)
     {
         job = set.WithLimit(job);
-        var data = ImagedVisibilities.Create(set, basis, settings, job);
+        var data = ImagedVisibilities.Create(set, basis, settings, job, reweighting);
         SampledTerm[] constant = [SampledTerm.Constant(set.Survey)];
         float[][] images = data.Images(constant, constant, data.Geometry, MemoryPlan.For(job, data.Geometry, set, imageCount: 2), job);
         ImageMetadata metadata = data.Describe() with { Beam = BeamFit.Fit(data.Geometry, images[1]) };
@@ -56,6 +57,16 @@ public sealed class DirtyBeamSet : BeamSet
     /// <summary>The same weights, dirty image and mean beam under another basis.</summary>
     internal DirtyBeamSet WithBasis(BasisSet basis, Formulation formulation, Job job) =>
         new(Data!.WithBasis(basis, job) with { Settings = Data.Settings with { Formulation = formulation } }, DirtyPixels, MeanBeamPixels, job);
+
+    /// <summary>
+    /// The same image and basis under other weights and flags. Warnings about those have been given once.
+    /// </summary>
+    internal DirtyBeamSet Reweighted(IReweighting? reweighting, Job job)
+    {
+        Data!.Samples.Release();
+        MemoryBudget.Reclaim(job, Data.Set.SampleCount * SampleChunk.BytesPerSample);
+        return Create(Data.Set, Basis!, Data.Settings, job with { Warn = _ => { } }, reweighting);
+    }
 
     internal Job WithLimit(Job job) => job with { MemoryLimitBytes = job.MemoryLimitBytes ?? MemoryLimitBytes };
 

@@ -12,7 +12,8 @@ internal sealed record ImagedVisibilities(SampleGrid Grid, WorkingBasis Basis, I
 
     public ImageGeometry Geometry => Samples.Geometry;
 
-    public static ImagedVisibilities Create(VisibilitySet set, BasisSet basis, ImagingSettings settings, Job job)
+    public static ImagedVisibilities Create(VisibilitySet set, BasisSet basis, ImagingSettings settings, Job job,
+        IReweighting? reweighting = null)
     {
         var geometry = new ImageGeometry(settings.Size, settings.Size, settings.Cell, set.PhaseCentre);
         MemoryPlan memory = MemoryPlan.For(job, geometry, set, imageCount: 2);
@@ -21,7 +22,7 @@ internal sealed record ImagedVisibilities(SampleGrid Grid, WorkingBasis Basis, I
             curve.CheckCoverage(set.Survey.TimesMjd, job);
         }
 
-        var samples = new WeightedSamples(set, geometry, settings.Weighting, settings.Robust, memory, job);
+        var samples = new WeightedSamples(set, geometry, settings.Weighting, settings.Robust, memory, job, reweighting);
         var working = new WorkingBasis(BoundBasis.Of(basis, set), samples, memory, job);
         return new ImagedVisibilities(new SampleGrid(samples, settings.Accuracy), working, settings);
     }
@@ -33,6 +34,11 @@ internal sealed record ImagedVisibilities(SampleGrid Grid, WorkingBasis Basis, I
         MemoryPlan memory = MemoryPlan.For(job, Geometry, Set, imageCount: 2);
         return this with { Basis = new WorkingBasis(Basis.Bound with { Basis = basis }, Samples, memory, job, sameFrequencies ? Basis : null) };
     }
+
+    /// <summary>The variance of the dirty image, if a visibility of unit natural weight has a variance of 1.</summary>
+    public double ImageVariance(MemoryPlan memory, Job job) =>
+        new TimeMoments(Samples, Basis.Frequency.Functions[..1], MomentWeight.ImagingNoise, memory, job).Total
+            / Math.Pow(Basis.Moments.Total, 2);
 
     /// <summary>The user's own terms, not the working ones.</summary>
     public SampledTerm[] UserTerms() =>

@@ -23,7 +23,8 @@ internal sealed record ImagingSettings(int Size, Angle Cell, Weighting Weighting
 
     /// <summary>
     /// Twice the largest scale that the shortest baseline sees, or more if the channels are narrow enough not to smear
-    /// it and the antennas many enough to image it; a power of two from 256 to 2048.
+    /// it and the antennas many enough to image it; a power of two from 256 to 2048. Where the dishes' size is
+    /// known, it is no more than twice their primary beam.
     /// </summary>
     public static int DefaultSize(VisibilitySet set, Angle cell)
     {
@@ -32,6 +33,11 @@ internal sealed record ImagingSettings(int Size, Angle Cell, Weighting Weighting
         double fieldPixels = resolutionPixels * Math.Min(4 * set.MidFrequencyHz / channelWidthHz, 12.0 * set.Antennas.Count);
         double largestScalePixels = Math.Min(2 / (set.MinUvWavelengths * cell.Radians), 1.5 * fieldPixels);
         double pixels = Math.Min(Math.Max(largestScalePixels, fieldPixels), 1 / cell.Radians);
-        return 1 << (int)Math.Round(Math.Log2(Math.Clamp(double.IsNaN(pixels) ? 0 : pixels, 256, 2048)) + 0.25);
+        int size = 1 << (int)Math.Round(Math.Log2(Math.Clamp(double.IsNaN(pixels) ? 0 : pixels, 256, 2048)) + 0.25);
+
+        // An evenly lit dish has a beam of 1.03 wavelengths over its diameter, and a real one a little more.
+        double beamPixels = 1.03 * VisibilityBlock.SpeedOfLightMetresPerSecond
+            / (set.MidFrequencyHz * set.Observation.DishDiameterMetres * cell.Radians);
+        return 2 * beamPixels < size ? Math.Max(16, (int)(2 * beamPixels) / 8 * 8) : size;
     }
 }

@@ -1,4 +1,5 @@
 using MathNet.Numerics.LinearAlgebra;
+using MultiBeamClean.Bases;
 
 namespace MultiBeamClean.Beams;
 

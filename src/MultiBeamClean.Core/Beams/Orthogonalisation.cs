@@ -1,3 +1,5 @@
+using MultiBeamClean.Bases;
+
 namespace MultiBeamClean.Beams;
 
 /// <summary>The result of Gram-Schmidt on the working terms, told in the user's terms too.</summary>

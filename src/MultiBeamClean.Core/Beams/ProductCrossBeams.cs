@@ -11,9 +11,15 @@ internal sealed unsafe class ProductCrossBeams : CrossBeams
 {
     private const int MostAtOnce = 16;
 
+    // The reach of a blurred table, in its own steps. Major cycles make up for what lies beyond.
+    private const int MostBlurredReach = 320;
+
     private readonly float[] table;
     private readonly float[][] mixing;
     private readonly int reach;
+
+    // Offsets are multiples of two to this power, and the reach counts those.
+    private readonly int strideBits;
 
     public ProductCrossBeams(ImagedVisibilities data, GramFactor factor, MemoryPlan memory, Job job)
     {
@@ -34,6 +40,14 @@ internal sealed unsafe class ProductCrossBeams : CrossBeams
         // One more offset stays zero, and stands for all that are out of reach.
         table = HugePages.Zeroed<float>((((reach + 1L) * ((2 * reach) + 1)) + 1) * PlaneCount);
         Fill(data, products, memory, job);
+    }
+
+    private ProductCrossBeams(ProductCrossBeams whole, int stride)
+    {
+        (mixing, TermCount, PlaneCount, strideBits) =
+            (whole.mixing, whole.TermCount, whole.PlaneCount, int.Log2(stride));
+        reach = Math.Min(whole.reach / stride, MostBlurredReach);
+        table = HugePages.Zeroed<float>((((reach + 1L) * ((2 * reach) + 1)) + 1) * PlaneCount);
     }
 
     public override int TermCount { get; }
@@ -62,7 +76,7 @@ internal sealed unsafe class ProductCrossBeams : CrossBeams
             for (int pixel = 0; pixel < pixels.Length; pixel++)
             {
                 nint dy = pixels[pixel].Y - y, dx = dy < 0 ? x - pixels[pixel].X : pixels[pixel].X - x;
-                dy = Math.Abs(dy);
+                (dx, dy) = (dx >> strideBits, Math.Abs(dy) >> strideBits);
                 sources[pixel] = dy <= most && Math.Abs(dx) <= most ? values + (((dy * ((2 * most) + 1)) + dx + most) * planeCount) : values + table.Length - planeCount;
                 Simd.Prefetch(sources[pixel]);
             }
@@ -83,6 +97,69 @@ internal sealed unsafe class ProductCrossBeams : CrossBeams
         for (int term = 0; term < component.Length; term++)
         {
             Vectors.AddScaled(weights, (float)component[term], mixing[term]);
+        }
+    }
+
+    /// <summary>The cross-beams at zero offset, once they are blurred by a Gaussian.</summary>
+    [MethodImpl(Simd.Hot)]
+    public double[][] GramUnder(double sigmaPixels)
+    {
+        int most = (int)Math.Min(reach, 4.5 * sigmaPixels);
+        double[] centre = new double[PlaneCount], profile =
+            [.. Enumerable.Range(0, most + 1).Select(at => Math.Exp(-0.5 * at * at / (sigmaPixels * sigmaPixels)))];
+        for (int dy = 0; dy <= most; dy++)
+        {
+            for (int dx = -most; dx <= most; dx++)
+            {
+                double share =
+                    (dy == 0 ? 1 : 2) * profile[dy] * profile[Math.Abs(dx)] / (Math.Tau * sigmaPixels * sigmaPixels);
+                for (int plane = 0; plane < centre.Length; plane++)
+                {
+                    centre[plane] += share * table[(((dy * ((2L * reach) + 1)) + dx + reach) * PlaneCount) + plane];
+                }
+            }
+        }
+
+        return Array.ConvertAll(
+            mixing, rows => rows.Chunk(PlaneCount).Select(row => row.Zip(centre, (a, b) => a * b).Sum()).ToArray());
+    }
+
+    /// <summary>
+    /// The cross-beams between a Gaussian and each of some that are no wider, itself last, on their lattices.
+    /// </summary>
+    public ProductCrossBeams[] Blurred(double sigmaPixels, (double SigmaPixels, int Stride)[] partners, Job job)
+    {
+        // Half the variance on the way to a coarse lattice and half on the way back is as good as one blur, and far
+        // cheaper.
+        static Lattice Across(int steps, int stride) => new(-steps * stride, stride, (2 * steps) + 1);
+        int coarse = partners[^1].Stride, own = (int)Math.Min(reach, (MostBlurredReach * coarse) + (6 * sigmaPixels));
+        (Lattice fine, Lattice middle) = (Across(own, 1), Across(own / coarse, coarse));
+        ProductCrossBeams[] blurred =
+            Array.ConvertAll(partners, partner => new ProductCrossBeams(this, partner.Stride));
+        var whole = new float[fine.Count * fine.Count];
+        for (int plane = 0; plane < PlaneCount; plane++)
+        {
+            job.For(own + 1, dy => Unfold(plane, dy, own, whole));
+            float[] half = GaussianBlur.Apply(whole, fine, fine, middle, middle, sigmaPixels / Math.Sqrt(2), job);
+            foreach (((double sigma, int stride), ProductCrossBeams target) in partners.Zip(blurred))
+            {
+                float[] image = GaussianBlur.Apply(
+                    half, middle, middle, Across(target.reach, stride), new(0, stride, target.reach + 1),
+                        double.Hypot(sigma, sigmaPixels / Math.Sqrt(2)), job);
+                Interleave([image], 0, image.Length, target.table.AsSpan(plane), PlaneCount);
+            }
+        }
+
+        return blurred;
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void Unfold(int plane, int dy, int most, float[] whole)
+    {
+        for (int dx = -most, centre = whole.Length / 2; dx <= most; dx++)
+        {
+            float value = table[(((dy * ((2L * reach) + 1)) + dx + reach) * PlaneCount) + plane];
+            whole[centre + (dy * ((2 * most) + 1)) + dx] = whole[centre - (dy * ((2 * most) + 1)) - dx] = value;
         }
     }
 

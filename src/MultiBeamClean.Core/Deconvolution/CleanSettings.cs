@@ -1,3 +1,6 @@
+using MultiBeamClean.Instrument;
+using MultiBeamClean.Noise;
+
 namespace MultiBeamClean.Deconvolution;
 
 /// <summary>How deep to clean, and where.</summary>
@@ -34,6 +37,16 @@ internal sealed record CleanSettings
 
     /// <summary>Whether the clean places points and chooses each source's terms itself.</summary>
     public bool IsUnattended { get; init; }
+
+    /// <summary>The full widths of the components, ascending from 0 for points. Empty is points alone.</summary>
+    public double[] ScalesPixels { get; init; } = [];
+
+    /// <summary>Whether fitted sources may have a size.</summary>
+    public bool FitsSizes { get; init; }
+
+    public Flagging Flagging { get; init; } = Flagging.None;
+
+    public CalibrationOptions Calibration { get; init; } = new();
 
     public double GainOf(int order) => order == 0 || OrderGains.Length == 0 ? Gain : OrderGains[Math.Min(order, OrderGains.Length) - 1];
 }

@@ -1,3 +1,8 @@
+using MultiBeamClean.Instrument;
+using MultiBeamClean.Measurement;
+using MultiBeamClean.Model;
+using MultiBeamClean.Noise;
+
 namespace MultiBeamClean.Deconvolution;
 
 public enum StopReason
@@ -8,7 +13,9 @@ public enum StopReason
     /// <summary>The peak fell to the threshold.</summary>
     Threshold,
 
-    /// <summary>The peak fell to the automatic threshold.</summary>
+    /// <summary>
+    /// The peak fell to the automatic threshold, and the noise is within 1.5 times the thermal noise.
+    /// </summary>
     NoiseLevel,
 
     /// <summary>What is left is rounding error.</summary>
@@ -22,6 +29,9 @@ public enum StopReason
 
     /// <summary>The result is a checkpoint of a clean that was still running.</summary>
     Unfinished,
+
+    /// <summary>Nothing more can be cleaned, but errors keep the noise above 1.5 times the thermal noise.</summary>
+    LimitedByErrors,
 }
 
 /// <summary>The residual after one refresh. The peak is that of the score, which for one term is the residual's own.</summary>
@@ -60,9 +70,24 @@ internal sealed record CleanState(SkyModel Model)
     /// <summary>How often a cycle has overshot. Each time, later cycles go less deep.</summary>
     public int Setbacks { get; init; }
 
-    /// <summary>The automatic mask, once the peak is below its level.</summary>
+    /// <summary>
+    /// The automatic mask, once the peak is below its level. See <see cref="ScaleSpace.Surroundings"/>.
+    /// </summary>
     public int[]? DeepMask { get; init; }
 
-    /// <summary>The level at which components were last merged into points.</summary>
-    public double MergedAtJy { get; init; } = double.MaxValue;
+    public InstrumentModel Instrument { get; init; } = InstrumentModel.Perfect;
+
+    /// <summary>Null while the file's weights and flags are taken as they are.</summary>
+    public NoiseModel? Noise { get; init; }
+
+    /// <summary>The image's noise when gains were first solved, in Jy/beam. NaN until then.</summary>
+    public double UncalibratedJy { get; init; } = double.NaN;
+
+    public Explanation Explanation => new(Model, Instrument);
+
+    public CleanState Calibrated(GainTable? gains) => this with
+    {
+        Instrument = Instrument with { Gains = gains },
+        UncalibratedJy = gains is null ? double.NaN : Instrument.Gains is null ? History[^1].NoiseJy : UncalibratedJy,
+    };
 }

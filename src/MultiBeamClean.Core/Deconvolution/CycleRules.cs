@@ -1,4 +1,5 @@
 using MultiBeamClean.Beams;
+using MultiBeamClean.Model;
 
 namespace MultiBeamClean.Deconvolution;
 
@@ -17,36 +18,66 @@ internal sealed class CycleRules(OrthogonalBeamSet beams, CleanSettings settings
     // Within the mask the levels are a matter of taste, and holding to them exactly would only cost cycles.
     private const double DeepSlack = 1.2;
 
-    private readonly ScoreMap map = new(beams.Geometry, settings.Mask);
+    // The automatic mask reaches to where a component's own response is a fifth of its peak.
+    private const double MaskWidths = 0.75;
+
+    private readonly ScaleSpace scales = new(beams.Geometry, settings.ScalesPixels, settings.Mask, job);
     private Lazy<ScoreNoise>? noise;
 
-    /// <summary>Of the residuals last assessed. A clean with no automatic levels never needs it.</summary>
+    /// <summary>
+    /// Of the residuals last assessed, and never below the thermal noise. A clean with no automatic levels never needs
+    /// it.
+    /// </summary>
     public ScoreNoise Noise => noise!.Value;
 
-    public double PeakJy => map.PeakJy;
+    public double PeakJy => scales.PeakJy;
+
+    public ScoreMap PointMap => scales.PointMap;
 
     public double LeastSigmaJy { get; private set; }
-
-    /// <summary>Whether nothing is left above the automatic mask's level, or above the stopping level if that is higher.</summary>
-    public bool IsDeep => PeakJy <= DeepSlack * Math.Max(MaskLevelJy, StopLevelJy);
 
     private double StopLevelJy => Math.Max(settings.ThresholdJy, settings.AutoThreshold > 0 ? Noise.LevelJy(settings.AutoThreshold) : 0);
 
     private double MaskLevelJy => settings.AutoMask > 0 ? Noise.LevelJy(settings.AutoMask) : 0;
 
-    /// <summary>Adds the cycle to the history, and sets or lifts the automatic mask.</summary>
-    public CleanState Assess(CleanState state, ResidualImages residuals, double otherPeakJy = 0)
+    /// <summary>
+    /// Adds the cycle to the history, and lifts the automatic mask if something has risen above its level.
+    /// </summary>
+    public CleanState Assess(CleanState state, INormalEquations equations)
     {
-        map.Compute(residuals.Terms, job);
-        double fluxJy = state.Model.Components(beams.Geometry).Sum(component => Vectors.Dot(component.Coefficients, beams.Terms.Means));
-        LeastSigmaJy = LeastNoiseShare * Math.Max(FirstPeakJy(state), Math.Max(otherPeakJy, state.Model.Variables.Select(part => part.RmsJy).DefaultIfEmpty().Max()));
-        noise = new(() => new ScoreNoise(residuals.Terms, LeastSigmaJy, job));
-        var cycle = new MajorCycle(state.History.Length, state.Iterations, PeakJy, Statistics.RobustSigma(residuals.Mean), fluxJy);
+        ResidualImages residuals = equations.Residuals;
+        scales.Compute(equations);
+        double fluxJy = state.Model.Components().Where(component => beams.Geometry.Contains(component.L, component.M))
+            .Sum(component => Vectors.Dot(component.Coefficients, beams.Terms.Means));
+        LeastSigmaJy = LeastNoiseShare * state.Model.Sources.Select(source => source.StrengthJy)
+            .Append(FirstPeakJy(state)).Max();
+        double scatterJy = Statistics.ImageSigma(residuals.Mean);
+
+        // A deep clean fits the noise, and the image then looks quieter than the data allow.
+        noise = new(() => new ScoreNoise(residuals.Terms, LeastSigmaJy, job, scatterJy > 0
+            ? double.MaxNumber(1, equations.Noise.WhiteJy / scatterJy) : 1));
+        if (scales.Scales.Length > 1 && scales.PointMap.PeakJy <= DeepSlack
+            * Math.Max(MaskLevelJy, settings.AutoThreshold > 0 ? StopLevelJy : 0))
+        {
+            scales.RankByNoise(Noise);
+        }
+
+        var cycle = new MajorCycle(state.History.Length, state.Iterations, PeakJy, scatterJy, fluxJy);
         job.Verbose(Invariant(
             $"Major cycle {cycle.Number}: {cycle.Iterations} iterations, peak {FluxDensity.FromJy(PeakJy)}, noise {FluxDensity.FromJy(cycle.NoiseJy)}, model {FluxDensity.FromJy(fluxJy)}"));
-        bool masked = PeakJy <= (state.DeepMask is null ? 1 : DeepSlack) * MaskLevelJy;
-        return state with { History = [.. state.History, cycle], DeepMask = masked ? state.DeepMask ?? Surroundings(state.Model.Pixels) : null };
+        return state with { History = [.. state.History, cycle], DeepMask =
+            PeakJy <= DeepSlack * MaskLevelJy ? state.DeepMask : null };
     }
+
+    /// <summary>
+    /// Whether nothing is left above the automatic mask's level, so that only that mask can take the clean deeper.
+    /// </summary>
+    public bool NeedsMask(CleanState state) => state.DeepMask is null && PeakJy <= MaskLevelJy;
+
+    /// <summary>Sets the automatic mask, if it is needed, around the components on pixels.</summary>
+    public CleanState Masked(CleanState state) => NeedsMask(state)
+        ? state with { DeepMask = scales.Surroundings(state.Model.Pixels, beams.RestoringBeam, MaskWidths) }
+        : state;
 
     public StopReason? ReasonToStop(CleanState state)
     {
@@ -61,33 +92,31 @@ internal sealed class CycleRules(OrthogonalBeamSet beams, CleanSettings settings
     }
 
     /// <summary>Runs one minor cycle, no deeper than <paramref name="leastJy"/>. Also gives the level that it aimed for.</summary>
-    public (SkyModel Step, int Iterations, double FloorJy) Clean(CleanState state, INormalEquations equations, double leastJy = 0)
+    public (Component[] Step, int Iterations, double FloorJy) Clean(CleanState state, INormalEquations equations,
+        double leastJy = 0)
     {
         CrossBeams crossBeams = equations.CrossBeams(job);
         double peakJy = PeakOf(state), share = Math.Pow(1 - settings.MajorGain, Math.ScaleB(1, -state.Setbacks));
         double floorJy = Math.Max(Math.Max(share * peakJy, leastJy), Undershoot * Math.Max(StopLevelJy, state.DeepMask is null ? MaskLevelJy : 0));
         floorJy = Math.Clamp(floorJy, Math.Min(RoundingShare * FirstPeakJy(state), peakJy), peakJy);
-        (int[] pixels, double excludedJy) = map.Strongest(floorJy / 2, MinorCycle.PixelsAllowed(crossBeams), state.DeepMask, job);
+        (ActiveScale[] active, double excludedJy) =
+            scales.Strongest(floorJy / 2, MinorCycle.PixelsAllowed(crossBeams), state.DeepMask, state.Model.Pixels);
 
         // What was left out is mostly sidelobes, which fall too; any source among it has sidelobes below a third of its height.
         floorJy = Math.Max(floorJy, excludedJy / 3);
         job.Progress(Invariant($"Cleaning: peak {FluxDensity.FromJy(peakJy)}"), (double)state.Iterations / settings.Iterations);
-        using var minor = new MinorCycle(pixels, beams.Geometry.Width, equations.Residuals.Terms, crossBeams);
+        if (active.Length == 0)
+        {
+            return ([], 0, floorJy);
+        }
+
+        using var minor = new MinorCycle(active, (a, b) => scales.Between(crossBeams, a, b));
         double[] gains = Array.ConvertAll(beams.Terms.UserTerms, term => settings.GainOf(beams.Basis?.OrderOf(term) ?? term));
-        (SkyModel step, int iterations) = minor.Run(gains, floorJy, settings.Iterations - state.Iterations, job);
+        (Component[] step, int iterations) = minor.Run(gains, floorJy, settings.Iterations - state.Iterations, job);
         return (step, iterations, floorJy);
     }
 
     private double FirstPeakJy(CleanState state) => state.History.Length > 0 ? state.History[0].PeakJy : PeakJy;
 
-    private double PeakOf(CleanState state) => state.DeepMask is null ? PeakJy : map.PeakAmong(state.DeepMask);
-
-    private int[] Surroundings(int[] pixels)
-    {
-        const double RadiusWidths = 0.75;
-        var stamp = new BeamStamp(beams.Geometry, beams.RestoringBeam, RadiusWidths);
-        var near = new float[beams.Geometry.PixelCount];
-        Array.ForEach(pixels, pixel => stamp.AddAtPixel(near, pixel, 1));
-        return [.. Enumerable.Range(0, near.Length).Where(pixel => near[pixel] > 0 && (settings.Mask?[pixel] ?? true))];
-    }
+    private double PeakOf(CleanState state) => state.DeepMask is null ? PeakJy : scales.PeakAmong(state.DeepMask);
 }

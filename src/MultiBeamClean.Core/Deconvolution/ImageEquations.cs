@@ -1,4 +1,8 @@
 using MultiBeamClean.Beams;
+using MultiBeamClean.Instrument;
+using MultiBeamClean.Measurement;
+using MultiBeamClean.Model;
+using MultiBeamClean.Noise;
 using MultiBeamClean.Gridding;
 
 namespace MultiBeamClean.Deconvolution;
@@ -12,7 +16,9 @@ internal sealed class ImageEquations : INormalEquations
     private readonly Convolver convolver;
     private readonly float[] transform, sum, modelImage;
     private readonly long crossBeamBytes;
+    private readonly MemoryPlan memory;
     private CrossBeams? crossBeams;
+    private Lazy<ThermalNoise> noise = new(ThermalNoise.Unknown);
 
     /// <param name="correlate">False, with one beam, is Högbom's algorithm: the residual itself is searched.</param>
     public ImageEquations(OrthogonalBeamSet beams, bool correlate, Job job)
@@ -22,7 +28,8 @@ internal sealed class ImageEquations : INormalEquations
         long wantedBytes = CorrelationCrossBeams.WantedBytes(beams.TermCount, geometry);
         double imageCount = (BeamSpectra.ImagesPerTerm * (beams.TermCount + 5)) + beams.TermCount + 6;
         VisibilitySet? set = beams.Dirty.Data?.Set;
-        crossBeamBytes = MemoryPlan.For(job, geometry, set, imageCount, wantedBytes).CrossBeamBytes;
+        memory = MemoryPlan.For(job, geometry, set, imageCount, wantedBytes);
+        crossBeamBytes = memory.CrossBeamBytes;
         crossBeamBytes = (long)(set?.Processes.Min(crossBeamBytes) ?? crossBeamBytes);
         convolver = new Convolver(spectra.Plane, geometry.Width, geometry.Height);
         (transform, sum, modelImage) = (new float[spectra.Plane.FloatCount], new float[spectra.Plane.FloatCount], new float[geometry.PixelCount]);
@@ -32,17 +39,17 @@ internal sealed class ImageEquations : INormalEquations
 
     public ResidualImages Residuals { get; }
 
-    public bool Refresh(SkyModel model, bool rough, Job job)
+    public ThermalNoise Noise => noise.Value;
+
+    public bool Refresh(Explanation explanation, bool rough, Job job)
     {
+        SkyModel model = explanation.Sky;
+        noise = new(() => beams.Dirty.Data is { } data ? MeasureNoise(data, model, job) : ThermalNoise.Unknown);
         beams.DirtyImage.Pixels.CopyTo(Residuals.Mean, 0);
         Array.Clear(modelImage);
         for (int term = 0; term < beams.TermCount && !model.IsEmpty; term++)
         {
-            for (int at = 0; at < model.Pixels.Length; at++)
-            {
-                modelImage[model.Pixels[at]] = (float)model.Coefficients[at][term];
-            }
-
+            Array.ForEach(model.Pixels, component => modelImage[component.Pixel] = (float)component.Coefficients[term]);
             convolver.Transform(modelImage, transform, job);
             convolver.AddProduct(transform, spectra.Transforms[term], correlate: false, -1, sum, job);
         }
@@ -67,4 +74,21 @@ internal sealed class ImageEquations : INormalEquations
     public CrossBeams CrossBeams(Job job) => crossBeams ??= new CorrelationCrossBeams(spectra, beams.Geometry, correlate, crossBeamBytes, job);
 
     public void Dispose() => convolver.Dispose();
+
+    // This formulation never predicts visibilities, so the few integrations that the noise needs are predicted for it.
+    private ThermalNoise MeasureNoise(ImagedVisibilities data, SkyModel model, Job job)
+    {
+        var sums = new NoiseSums(data.Set, NoiseModel.For(data.Set), isComplete: false, job);
+        Emitter[] emitters =
+            Array.ConvertAll(model.Pixels, ModelFunctions.Of(data.Basis.Bound, beams.Terms, data.Set).EmitterOf);
+        MeasurementEquation equation =
+            MeasurementEquation.Of(data.Set, InstrumentModel.Perfect) with { AtTimes = sums.Uses };
+        data.Samples.ForEachChunk(memory, job, chunk =>
+        {
+            chunk.ResidualsOf = null;
+            equation.Subtract(chunk, emitters, job);
+            sums.Add(chunk, job);
+        });
+        return ThermalNoise.Of(sums.Complete(), data.ImageVariance(memory, job));
+    }
 }

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using MultiBeamClean.Beams;
+using MultiBeamClean.Model;
 using static MultiBeamClean.Numerics.Simd;
 
 namespace MultiBeamClean.Deconvolution;
@@ -21,32 +22,45 @@ internal sealed unsafe class MinorCycle : IDisposable
     private const int GatherCost = 30;
 
     private readonly CrossBeams beams;
-    private readonly int[] pixels;
-    private readonly (int X, int Y)[] positions;
+    private readonly ActiveScale[] scales;
+    private readonly CrossBeams[][] between;
+
+    // Each block holds places of one scale.
+    private readonly (int Scale, int First, int Count)[] blocks;
+    private readonly (int X, int Y)[][] positions;
     private readonly int blockCount, columnCapacity;
     private readonly NativeBuffer<float> residuals, columns;
-    private readonly float[] weights, blockPeaks;
+    private readonly float[] mixed, blockPeaks;
+    private readonly float[][] weights;
 
     // The same few pixels are chosen again and again, so their cross-beams are kept as gathered.
     private readonly Dictionary<int, int> columnSlots = [];
 
-    public MinorCycle(int[] pixels, int width, float[][] images, CrossBeams beams)
+    public MinorCycle(ActiveScale[] scales, Func<Scale, Scale, CrossBeams> crossBeamsOf)
     {
-        (this.pixels, this.beams) = (pixels, beams);
-        positions = Array.ConvertAll(pixels, pixel => (pixel % width, pixel / width));
-        blockCount = RoundUp(pixels.Length, Block) / Block;
+        (this.scales, int width) = (scales, scales[0].Scale.Geometry.Width);
+        between = Array.ConvertAll(scales, a => Array.ConvertAll(scales, b => crossBeamsOf(a.Scale, b.Scale)));
+        beams = between[0][0];
+        positions =
+            Array.ConvertAll(scales, one => Array.ConvertAll(one.Pixels, pixel => (pixel % width, pixel / width)));
+        blocks =
+            [.. scales.SelectMany(
+                (one, scale) => one.Pixels.Chunk(Block).Select((part, at) => (scale, at * Block, part.Length)))];
+        blockCount = blocks.Length;
         residuals = new NativeBuffer<float>((long)blockCount * beams.TermCount * Block);
-        for (int at = 0; at < pixels.Length; at++)
+        foreach ((int block, (int scale, int first, int count)) in blocks.Index())
         {
-            for (int term = 0; term < images.Length; term++)
+            for (int term = 0; term < beams.TermCount; term++)
             {
-                *ResidualAt(at, term) = images[term][pixels[at]];
+                scales[scale].Values[term].AsSpan(first, count)
+                    .CopyTo(new Span<float>(ResidualAt(block * Block, term), count));
             }
         }
 
-        columnCapacity = (int)Math.Clamp(CacheBytes / (ColumnLength * sizeof(float)), 1, pixels.Length);
+        columnCapacity = (int)Math.Clamp(CacheBytes / (ColumnLength * sizeof(float)), 1, blockCount * Block);
         columns = new NativeBuffer<float>(columnCapacity * ColumnLength);
-        weights = new float[beams.TermCount * beams.PlanesPerTerm];
+        mixed = new float[beams.TermCount * beams.PlanesPerTerm];
+        weights = Array.ConvertAll(scales, one => one.Whitening is null ? mixed : new float[mixed.Length]);
         blockPeaks = new float[blockCount];
     }
 
@@ -56,7 +70,7 @@ internal sealed unsafe class MinorCycle : IDisposable
     public static int PixelsAllowed(CrossBeams beams) => Math.Clamp(4_000_000 / ((beams.TermCount * beams.PlanesPerTerm) + (GatherCost * beams.PlaneCount)) / Block * Block, 1024, 32768);
 
     /// <summary>Cleans until the peak is down to the floor, or is growing, or the iterations are spent.</summary>
-    public (SkyModel Step, int Iterations) Run(double[] gains, double floorJy, int mostIterations, Job job)
+    public (Component[] Step, int Iterations) Run(double[] gains, double floorJy, int mostIterations, Job job)
     {
         var found = new SortedDictionary<int, double[]>();
         var component = new double[beams.TermCount];
@@ -73,17 +87,29 @@ internal sealed unsafe class MinorCycle : IDisposable
                 break;
             }
 
+            ActiveScale own = scales[blocks[peak / Block].Scale];
             for (int term = 0; term < component.Length; term++)
             {
-                component[term] = gains[term] * *ResidualAt(peak, term);
+                component[term] = gains[term] * *ResidualAt(peak, term) / own.Boost;
             }
 
-            found[pixels[peak]] = found.TryGetValue(pixels[peak], out double[]? earlier) ? Vectors.Sum(earlier, 1, component) : [.. component];
-            beams.Mix(component, weights);
+            double[] taken = own.Whitening is null
+                ? [.. component]
+                : Vectors.MultiplyTransposed(own.Whitening, component);
+            found[peak] = found.TryGetValue(peak, out double[]? earlier) ? Vectors.Sum(earlier, 1, taken) : taken;
+            Mix(taken);
             SubtractAround(peak, job);
         }
 
-        return (SkyModel.Empty with { Pixels = [.. found.Keys], Coefficients = [.. found.Values] }, iterations);
+        Component ComponentAt(int place, double[] coefficients)
+        {
+            (int scale, int first, _) = blocks[place / Block];
+            ActiveScale own = scales[scale];
+            return Component.AtPixel(own.Scale.Geometry, own.Pixels[first + (place % Block)], coefficients,
+                own.Scale.Shape);
+        }
+
+        return ([.. found.Select(one => ComponentAt(one.Key, one.Value))], iterations);
     }
 
     public void Dispose()
@@ -93,6 +119,28 @@ internal sealed unsafe class MinorCycle : IDisposable
     }
 
     private float* ResidualAt(int at, int term) => residuals.Pointer + ((((long)(at / Block) * beams.TermCount) + term) * Block) + (at % Block);
+
+    // Each scale's residuals are held whitened, and so must be what is taken from them.
+    private void Mix(double[] component)
+    {
+        beams.Mix(component, mixed);
+        int count = beams.PlanesPerTerm;
+        for (int scale = 0; scale < scales.Length; scale++)
+        {
+            if (scales[scale] is { Whitening: { } lower, Boost: double boost })
+            {
+                Array.Clear(weights[scale]);
+                for (int row = 0; row < lower.Length; row++)
+                {
+                    for (int column = 0; column <= row; column++)
+                    {
+                        Vectors.AddScaled(weights[scale].AsSpan(row * count, count),
+                            (float)(boost * lower[row][column]), mixed.AsSpan(column * count, count));
+                    }
+                }
+            }
+        }
+    }
 
     private void SubtractAround(int peak, Job job)
     {
@@ -108,15 +156,18 @@ internal sealed unsafe class MinorCycle : IDisposable
         }
 
         float* column = columns.Pointer + (slot * ColumnLength);
-        long work = ((long)blockCount * Block * weights.Length) + (gathered ? 0 : GatherCost * ColumnLength);
+        long work = ((long)blockCount * Block * mixed.Length) + (gathered ? 0 : GatherCost * ColumnLength);
         int partCount = (int)Math.Clamp(2 * work / SharedWork, 1, Math.Min(job.ThreadCount, blockCount));
+        int peakScale = blocks[peak / Block].Scale;
+        (int x, int y) = positions[peakScale][blocks[peak / Block].First + (peak % Block)];
         job.For(partCount, part =>
         {
             int first = blockCount * part / partCount, end = blockCount * (part + 1) / partCount;
             for (int block = first; block < end && !gathered; block++)
             {
-                Span<(int, int)> inBlock = positions.AsSpan(block * Block, Math.Min(Block, pixels.Length - (block * Block)));
-                beams.Gather(inBlock, positions[peak].X, positions[peak].Y, column + ((long)block * beams.PlaneCount * Block));
+                (int scale, int start, int count) = blocks[block];
+                float* planes = column + ((long)block * beams.PlaneCount * Block);
+                between[peakScale][scale].Gather(positions[scale].AsSpan(start, count), x, y, planes);
             }
 
             Subtract(first, end, column);
@@ -134,7 +185,7 @@ internal sealed unsafe class MinorCycle : IDisposable
 
         (int peak, float peakScore, int termCount) = (0, -1, beams.TermCount);
         float* values = ResidualAt(best * Block, 0);
-        for (int at = 0; at < Math.Min(Block, pixels.Length - (best * Block)); at++)
+        for (int at = 0; at < blocks[best].Count; at++)
         {
             float score = 0;
             for (int term = 0; term < termCount; term++)
@@ -153,9 +204,9 @@ internal sealed unsafe class MinorCycle : IDisposable
     {
         (int termCount, int planeCount, int planesPerTerm) = (beams.TermCount, beams.PlaneCount, beams.PlanesPerTerm);
         int planeStep = termCount > 1 ? beams.FirstPlaneOf(1) : 0;
-        fixed (float* allWeights = weights)
+        for (int block = firstBlock; block < endBlock; block++)
         {
-            for (int block = firstBlock; block < endBlock; block++)
+            fixed (float* allWeights = weights[blocks[block].Scale])
             {
                 var r = (Floats*)(residuals.Pointer + ((long)block * termCount * Block));
                 float* weight = allWeights;

@@ -8,10 +8,12 @@ internal sealed class ScoreNoise
 {
     private readonly double scaleJy2, degrees;
 
-    public ScoreNoise(float[][] images, double leastSigmaJy, Job job)
+    /// <param name="factor">By which the images are known to look too quiet.</param>
+    public ScoreNoise(float[][] images, double leastSigmaJy, Job job, double factor = 1)
     {
         SigmasJy = new double[images.Length];
-        job.For(images.Length, term => SigmasJy[term] = Math.Max(leastSigmaJy, Statistics.RobustSigma(images[term])));
+        job.For(images.Length, term => SigmasJy[term] =
+            Math.Max(leastSigmaJy, factor * Statistics.ImageSigma(images[term])));
 
         // Satterthwaite's scaled χ², which has the mean and variance of the sum when the terms' noises differ.
         double[] variances = Vectors.Product(SigmasJy, SigmasJy);

@@ -1,5 +1,8 @@
 using MultiBeamClean.Beams;
 using MultiBeamClean.Gridding;
+using MultiBeamClean.Measurement;
+using MultiBeamClean.Model;
+using MultiBeamClean.Noise;
 
 namespace MultiBeamClean.Deconvolution;
 
@@ -18,37 +21,56 @@ internal sealed class VisibilityEquations : INormalEquations
         (this.beams, data) = (beams, beams.Dirty.Data!);
         long wantedBytes = ProductCrossBeams.WantedBytes(data.Basis, beams.Geometry);
         MemoryPlan memory = MemoryPlan.For(job, beams.Geometry, data.Set, beams.TermCount + OtherImages + extraImages, wantedBytes);
-        Visibilities = new ResidualVisibilities(data, beams.Orthogonalisation.Working, memory);
+        Operator = new MeasurementOperator(data.Grid, FunctionsOf(beams), memory);
         float[][] images = Vectors.Zeros<float>(beams.TermCount, beams.Geometry.PixelCount);
         Residuals = new ResidualImages(images, images[0]);
+        ImageVariance = data.ImageVariance(memory, job);
     }
 
-    public ResidualVisibilities Visibilities { get; }
+    public MeasurementOperator Operator { get; }
 
     public ResidualImages Residuals { get; }
 
-    public bool Refresh(SkyModel model, bool rough, Job job)
+    public ThermalNoise Noise { get; private set; } = ThermalNoise.Unknown;
+
+    /// <inheritdoc cref="ImagedVisibilities.ImageVariance"/>
+    public double ImageVariance { get; }
+
+    /// <summary>The working functions, which are the ones that are gridded.</summary>
+    public static ModelFunctions FunctionsOf(OrthogonalBeamSet beams)
     {
-        if (model.IsEmpty && beams.TermCount == 1)
+        (WorkingBasis basis, GramFactor factor) = (beams.Dirty.Data!.Basis, beams.Orthogonalisation.Working);
+        (int, int)[] pairs = Array.ConvertAll(factor.Kept, term => basis.Pairs[term]);
+        return new ModelFunctions(basis.Time.Functions, basis.Frequency.Functions, pairs, factor.Inverse);
+    }
+
+    public bool Refresh(Explanation model, bool rough, Job job)
+    {
+        float[][] images = Residuals.Terms;
+        bool isDirtyImage = model.Sky.IsEmpty && model.Instrument.Gains is null && beams.TermCount == 1;
+        SampledTerm[] terms = Operator.Functions.Sampled();
+        var noise = new NoiseSums(data.Set, NoiseModel.For(data.Set), isComplete: false, job);
+        job.For(images.Length, term => Array.Clear(images[term]));
+        Operator.ForEachChunk(model, job, chunk =>
+        {
+            noise.Add(chunk, job);
+            if (!isDirtyImage)
+            {
+                CellOrder order = SampleGrid.OrderOf(chunk, Operator.Gridder.Layout, job);
+                Operator.Gridder.AddImages(chunk, order, chunk.Residuals, terms, images, 1 / data.Basis.Moments.Total,
+                    job, rough);
+            }
+        });
+        Noise = ThermalNoise.Of(noise.Complete(), ImageVariance);
+        if (isDirtyImage)
         {
             beams.DirtyImage.Pixels.CopyTo(Residuals.Mean, 0);
             return false;
         }
 
-        Refresh(grid => Visibilities.ForEachChunk(model, job, grid), rough, job);
-        return rough;
-    }
-
-    /// <summary>The same, within a pass that the caller runs and may use for more.</summary>
-    public void Refresh(Action<Action<SampleChunk>> pass, bool rough, Job job)
-    {
-        float[][] images = Residuals.Terms;
-        SampledTerm[] terms = Visibilities.Functions.Sampled();
-        job.For(images.Length, term => Array.Clear(images[term]));
-        Gridder gridder = Visibilities.Gridder;
-        pass(chunk => gridder.AddImages(chunk, SampleGrid.OrderOf(chunk, gridder.Layout, job), chunk.Residuals, terms, images, 1 / data.Basis.Moments.Total, job, rough));
         Array.ForEach(images, image => data.Set.Processes.Sum(image));
-        Vectors.MixInPlace(images, Visibilities.Functions.Orthonormal, job);
+        Vectors.MixInPlace(images, Operator.Functions.Orthonormal, job);
+        return rough;
     }
 
     public CrossBeams CrossBeams(Job job)
@@ -56,13 +78,13 @@ internal sealed class VisibilityEquations : INormalEquations
         if (crossBeams is null)
         {
             // The cross-beams' grids take the place of the image's.
-            Visibilities.Dispose();
-            crossBeams = new ProductCrossBeams(data, beams.Orthogonalisation.Working, Visibilities.Memory, job);
-            MemoryBudget.Reclaim(job, Visibilities.Memory.GridBytes);
+            Operator.Dispose();
+            crossBeams = new ProductCrossBeams(data, beams.Orthogonalisation.Working, Operator.Memory, job);
+            MemoryBudget.Reclaim(job, Operator.Memory.GridBytes);
         }
 
         return crossBeams;
     }
 
-    public void Dispose() => Visibilities.Dispose();
+    public void Dispose() => Operator.Dispose();
 }

@@ -69,11 +69,14 @@ internal sealed unsafe class CellOrder
         foreach (ref readonly ChunkRow row in chunk.Part(part, partCount))
         {
             double uPerHz = row.USeconds * Layout.CellsPerU, vPerHz = row.VSeconds * Layout.CellsPerV;
-            ReadOnlySpan<float> weights = chunk.ImagingWeights.AsSpan(row.FirstSample, row.ChannelCount);
+            double limitHz = (1 + 1e-12) * Math.Min(
+                (Layout.Extent.MaxU + 1e-9) / Math.Abs(row.USeconds),
+                    (Layout.Extent.MaxV + 1e-9) / Math.Abs(row.VSeconds));
+            ReadOnlySpan<float> weights = chunk.NaturalWeights.AsSpan(row.FirstSample, row.ChannelCount);
             ReadOnlySpan<double> frequenciesHz = chunk.FrequenciesHz.AsSpan(row.FirstChannel, weights.Length);
             for (int channel = 0; channel < weights.Length; channel++)
             {
-                if (weights[channel] > 0)
+                if (weights[channel] != 0 && frequenciesHz[channel] <= limitHz)
                 {
                     int u = Simd.Floor(uPerHz * frequenciesHz[channel]) + originU, v = Simd.Floor(vPerHz * frequenciesHz[channel]);
                     int at = cursors[((u >> TileBits) * tilesV) + (v >> TileBits)]++;

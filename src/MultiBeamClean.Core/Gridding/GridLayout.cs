@@ -7,7 +7,7 @@ internal sealed record GridLayout
 
     public GridLayout(ImageGeometry geometry, UvwExtent extent, double accuracy)
     {
-        Geometry = geometry;
+        (Geometry, Extent) = (geometry, extent);
         Kernel = GriddingKernel.For(accuracy);
         int lengthU = BatchFft.GoodLength(geometry.Width * Kernel.Padding), lengthV = BatchFft.GoodLength(geometry.Height * Kernel.Padding);
 
@@ -20,6 +20,9 @@ internal sealed record GridLayout
     }
 
     public ImageGeometry Geometry { get; }
+
+    /// <summary>Samples beyond this are left out.</summary>
+    public UvwExtent Extent { get; }
 
     public GriddingKernel Kernel { get; }
 

@@ -53,7 +53,12 @@ internal sealed unsafe class SampleBatch : IDisposable
     /// <summary>Places in the chunk.</summary>
     public int* Samples { get; }
 
-    /// <summary>Of each run's first tap, within a grid.</summary>
+    /// <summary>
+    /// Where the grid's row of the first sample starts. A large grid has more cells than an int counts.
+    /// </summary>
+    public long Origin { get; private set; }
+
+    /// <summary>Of each run's first tap, from <see cref="Origin"/>.</summary>
     public int* CellOffsets { get; }
 
     /// <summary>Where each run of samples in one cell ends.</summary>
@@ -140,11 +145,13 @@ internal sealed unsafe class SampleBatch : IDisposable
         }
 
         GridLayout layout = batch.Order.Layout;
+        int firstRow = Floor(u[0]);
+        Origin = (long)(firstRow + layout.OriginU) * layout.Plane.Pitch;
         Vector256<double> leastW = Vector256.Create(double.MaxValue), greatestW = default;
         for (int at = 0; at < Count; at += Lanes)
         {
             Vector256<int> cellU = Split(u + at, fractions + at), cellV = Split(v + at, fractions + Capacity + at);
-            (((cellU + Vector256.Create(layout.OriginU)) * layout.Plane.Pitch) + cellV).Store(CellOffsets + at);
+            (((cellU - Vector256.Create(firstRow)) * layout.Plane.Pitch) + cellV).Store(CellOffsets + at);
             Vector256<double> lower = Vector256.Abs(Vector256.Load(w + at)), upper = Vector256.Abs(Vector256.Load(w + at + 4));
             (leastW, greatestW) = (Vector256.MinNative(leastW, Vector256.MinNative(lower, upper)), Vector256.MaxNative(greatestW, Vector256.MaxNative(lower, upper)));
         }

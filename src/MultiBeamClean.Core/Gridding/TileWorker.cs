@@ -95,7 +95,8 @@ internal sealed unsafe class TileWorker : IDisposable
         samples.Dispose();
     }
 
-    private float* GridOf(int term, int plane) => batch.Grids.Pointer + (((term * batch.PlaneCount) + plane) * 2 * imaginaryOffset);
+    private float* GridOf(int term, int plane) =>
+        batch.Grids.Pointer + samples.Origin + (((term * batch.PlaneCount) + plane) * 2 * imaginaryOffset);
 
     [MethodImpl(Hot)]
     private void WeighPlanes(ComplexFloat* data, float* weights)

@@ -26,6 +26,10 @@ internal static class Statistics
         return [.. sample];
     }
 
+    /// <summary>Of the values that are numbers, or NaN if none is.</summary>
+    public static double Median(IEnumerable<double> values) =>
+        ArrayStatistics.MedianInplace(values.Where(value => !double.IsNaN(value)).ToArray());
+
     /// <summary>The Gaussian sigma that has the same median absolute deviation.</summary>
     public static double RobustSigma(ReadOnlySpan<float> values)
     {
@@ -33,6 +37,10 @@ internal static class Statistics
         float median = ArrayStatistics.MedianInplace(sample);
         return SigmasPerMedianDeviation * ArrayStatistics.MedianInplace(Array.ConvertAll(sample, value => Math.Abs(value - median)));
     }
+
+    /// <summary>The same for a gridded image, whose pixels past the horizon are zero and do not count.</summary>
+    public static double ImageSigma(ReadOnlySpan<float> pixels) =>
+        Array.FindAll(Sample(pixels), value => value != 0) is { Length: > 0 } sky ? RobustSigma(sky) : 0;
 
     /// <summary>ln P(χ² > value).</summary>
     public static double LogChiSquaredTail(double value, double degrees)

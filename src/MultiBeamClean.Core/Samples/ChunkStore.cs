@@ -1,7 +1,7 @@
 namespace MultiBeamClean.Samples;
 
 /// <summary>Hands out a set as chunks: kept from pass to pass if they all fit, else read again into one reused chunk.</summary>
-internal sealed class ChunkStore(VisibilitySet set)
+internal sealed class ChunkStore(VisibilitySet set, IReweighting? reweighting)
 {
     private const int MostSamplesInChunk = 1 << 28;
 
@@ -26,7 +26,7 @@ internal sealed class ChunkStore(VisibilitySet set)
     }
 
     /// <summary>Makes the next pass read the data again.</summary>
-    public void Forget() => resident = null;
+    public void Forget() => (resident, streamed) = (null, null);
 
     private static long BytesOf(long rows, long samples) => (rows * SampleChunk.BytesPerRow) + (samples * SampleChunk.BytesPerSample);
 
@@ -42,7 +42,7 @@ internal sealed class ChunkStore(VisibilitySet set)
         List<SampleChunk> loaded = [];
         foreach (Stretch stretch in Divide(long.MaxValue))
         {
-            loaded.Add(new SampleChunk(set.Survey, stretch.Rows, stretch.Samples));
+            loaded.Add(new SampleChunk(set.Survey, stretch.Rows, stretch.Samples) { Reweighting = reweighting });
             loaded[^1].Load(set.Source, stretch.FirstBlock, stretch.BlockCount, job);
             visit(loaded[^1]);
         }
@@ -58,7 +58,7 @@ internal sealed class ChunkStore(VisibilitySet set)
         {
             (resident, streamed) = (null, null);
             GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
-            streamed = new SampleChunk(set.Survey, rows, samples);
+            streamed = new SampleChunk(set.Survey, rows, samples) { Reweighting = reweighting };
             job.Verbose(Invariant($"The visibilities do not fit in memory, so each pass reads them again, in {stretches.Count} parts."));
         }
 

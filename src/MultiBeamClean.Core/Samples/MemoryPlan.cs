@@ -8,6 +8,9 @@ internal sealed record MemoryPlan(long SampleBytes, long GridBytes, long CrossBe
     // One padded grid with its transform's scratch, in images.
     private const double LeastGridImages = 4;
 
+    /// <summary>For the sums at sources and on baselines, out of the share that the others leave.</summary>
+    public long SumBytes => (SampleBytes + GridBytes + CrossBeamBytes) / 10;
+
     public static MemoryPlan For(Job job, ImageGeometry geometry, VisibilitySet? visibilities, double imageCount, long wantedCrossBeamBytes = 0)
     {
         long limitBytes = MemoryBudget.LimitBytes(job);

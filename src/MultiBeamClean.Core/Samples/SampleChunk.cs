@@ -1,11 +1,20 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace MultiBeamClean.Samples;
 
 /// <summary>A row ready for imaging. Its baseline is in light seconds, so that a frequency turns it into wavelengths.</summary>
 /// <param name="Time">An index into the set's distinct times.</param>
 /// <param name="FirstChannel">An index into the channels of all layouts.</param>
-internal readonly record struct ChunkRow(double USeconds, double VSeconds, double WSeconds, int Time, int FirstSample, int FirstChannel, int ChannelCount);
+/// <param name="Antenna1">
+/// An index into the set's antennas that have data. The row holds g_1 g_2* times the sky.
+/// </param>
+internal readonly record struct ChunkRow(
+    double USeconds, double VSeconds, double WSeconds,
+    int Time, int FirstSample, int FirstChannel, int ChannelCount, int Antenna1, int Antenna2)
+{
+    public int Baseline => Baselines.IndexOf(Antenna1, Antenna2);
+}
 
 /// <summary>
 /// As many blocks as are worked on at once, in flat arrays. A real sky has V(−u) = V*(u), so rows are turned round
@@ -16,7 +25,12 @@ internal sealed class SampleChunk(VisibilitySurvey survey, int rowCapacity, int 
     /// <summary>Data, residual, two weights, and the sort order with its scratch.</summary>
     public const int BytesPerSample = 30;
 
-    public const int BytesPerRow = 40;
+    public const int BytesPerRow = 52;
+
+    // A wild value is cut to this, so that its square is finite and a weight of zero removes it.
+    private const float MostJy = 1e15f;
+
+    private TimeOrder? byTime;
 
     public ChunkRow[] Rows { get; } = HugePages.Uninitialised<ChunkRow>(rowCapacity);
 
@@ -25,7 +39,7 @@ internal sealed class SampleChunk(VisibilitySurvey survey, int rowCapacity, int 
     /// <summary>Scratch for the data less a model.</summary>
     public ComplexFloat[] Residuals => field ??= HugePages.Uninitialised<ComplexFloat>(Data.Length);
 
-    /// <summary>The weights that the file gives.</summary>
+    /// <summary>Those of the file, or of a noise model, which makes the weights of flagged samples negative.</summary>
     public float[] NaturalWeights { get; } = HugePages.Uninitialised<float>(sampleCapacity + Simd.Lanes);
 
     /// <summary>Zero for samples that are flagged or beyond the image's resolution.</summary>
@@ -37,6 +51,18 @@ internal sealed class SampleChunk(VisibilitySurvey survey, int rowCapacity, int 
     public int RowCount { get; private set; }
 
     public int SampleCount { get; private set; }
+
+    public int WidestRow { get; } = survey.ChannelOffsets.Append(survey.FrequenciesHz.Length).Skip(1)
+        .Zip(survey.ChannelOffsets, (end, start) => end - start).Max();
+
+    public TimeOrder ByTime => LazyInitializer.EnsureInitialized(
+        ref byTime, () => new TimeOrder(Part(0, 1), survey.TimesMjd.Length));
+
+    /// <summary>The model that has been taken from <see cref="Residuals"/>, as its operator knows it.</summary>
+    public object? ResidualsOf { get; set; }
+
+    /// <summary>Applied to all rows that are loaded.</summary>
+    public IReweighting? Reweighting { get; init; }
 
     public bool IsWeighted { get; set; }
 
@@ -59,7 +85,7 @@ internal sealed class SampleChunk(VisibilitySurvey survey, int rowCapacity, int 
         }
 
         (RowCount, SampleCount) = starts[^1];
-        (IsWeighted, IsOrdered) = (false, false);
+        (IsWeighted, IsOrdered, ResidualsOf, byTime) = (false, false, null, null);
         var garbage = new GarbageMeter(job);
         job.For(blockCount, index =>
         {
@@ -77,7 +103,29 @@ internal sealed class SampleChunk(VisibilitySurvey survey, int rowCapacity, int 
     public void Load(VisibilityBlock block, Observation observation)
     {
         (RowCount, SampleCount) = (block.Rows.Length, block.Values.Length);
+        (ResidualsOf, byTime) = (null, null);
         Copy(block, observation, 0, 0);
+    }
+
+    /// <summary>
+    /// A block that was loaded alone, with the residuals as its values, each row in its own sense again.
+    /// </summary>
+    public VisibilityBlock Unload(VisibilityBlock block)
+    {
+        (ComplexFloat[] values, float[] weights) = (Residuals[..SampleCount], NaturalWeights[..SampleCount]);
+        for (int row = 0; row < RowCount; row++)
+        {
+            float sense = block.Rows[row].VMetres < 0 ? -1 : 1;
+            for (int at = Rows[row].FirstSample, end = at + Rows[row].ChannelCount; at < end; at++)
+            {
+                values[at] = weights[at] > 0
+                    ? new ComplexFloat(values[at].Real, sense * values[at].Imaginary)
+                    : default;
+                weights[at] = Math.Max(0, weights[at]);
+            }
+        }
+
+        return block with { Values = values, Weights = weights };
     }
 
     /// <summary>Splits the rows into equal parts, always the same for the same count.</summary>
@@ -95,6 +143,7 @@ internal sealed class SampleChunk(VisibilitySurvey survey, int rowCapacity, int 
         block.Weights.CopyTo(NaturalWeights, sample);
         int channelCount = block.Rows.Length == 0 ? 0 : observation.Layouts[block.LayoutIndex].Count, time = 0;
         double[] timesMjd = survey.TimesMjd;
+        int[] antennas = Baselines.PlacesOf(survey, observation);
         for (int row = 0; row < block.Rows.Length; row++, sample += channelCount)
         {
             ref readonly VisibilityRow source = ref block.Rows[row];
@@ -108,11 +157,23 @@ internal sealed class SampleChunk(VisibilitySurvey survey, int rowCapacity, int 
 
             double scale = (source.VMetres < 0 ? -1 : 1) / VisibilityBlock.SpeedOfLightMetresPerSecond;
             (double u, double v, double w) = usable ? (source.UMetres * scale, source.VMetres * scale, source.WMetres * scale) : default;
-            Rows[firstRow + row] = new ChunkRow(u, v, w, time, sample, survey.ChannelOffsets[block.LayoutIndex], channelCount);
+            (int p, int q) = (antennas[source.Antenna1], antennas[source.Antenna2]);
+            (p, q) = scale < 0 ? (q, p) : (p, q);
+            Rows[firstRow + row] =
+                new ChunkRow(u, v, w, time, sample, survey.ChannelOffsets[block.LayoutIndex], channelCount, p, q);
             foreach (ref ComplexFloat value in Data.AsSpan(sample, scale < 0 ? channelCount : 0))
             {
                 value.Imaginary = -value.Imaginary;
             }
+
+            Reweighting?.Apply(Rows[firstRow + row], NaturalWeights.AsSpan(sample, channelCount));
+        }
+
+        Span<float> parts =
+            MemoryMarshal.Cast<ComplexFloat, float>(Data.AsSpan(sample - block.Values.Length, block.Values.Length));
+        for (int at = 0; Reweighting is not null && at < parts.Length; at++)
+        {
+            parts[at] = float.ClampNative(parts[at], -MostJy, MostJy);
         }
     }
 }

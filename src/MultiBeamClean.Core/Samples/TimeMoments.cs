@@ -9,6 +9,9 @@ internal enum MomentWeight
 
     /// <summary>W²/w: the noise variance of a sum under the imaging weights.</summary>
     ImagingNoise,
+
+    /// <summary>W/w: the noise in Σ W |r|².</summary>
+    ImagingOverNatural,
 }
 
 /// <summary>Σ weight · F_p · F_q over the samples of each time. Any time basis gets its Gram matrix from these without another pass.</summary>
@@ -53,7 +56,10 @@ internal sealed class TimeMoments
             for (int channel = 0; channel < weights.Length; channel++)
             {
                 double value = source[row.FirstSample + channel];
-                weights[channel] = weight == MomentWeight.ImagingNoise && value > 0 ? value * value / chunk.NaturalWeights[row.FirstSample + channel] : value;
+                weights[channel] = !(value > 0) ? 0
+                    : weight < MomentWeight.ImagingNoise ? value
+                    : (weight == MomentWeight.ImagingNoise ? value
+                        : 1) * value / chunk.NaturalWeights[row.FirstSample + channel];
             }
 
             for (int pair = 0; pair < products.Length; pair++)

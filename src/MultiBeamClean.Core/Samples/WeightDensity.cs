@@ -37,7 +37,7 @@ internal sealed class WeightDensity
     public double[] ChannelWeights { get; }
 
     /// <summary>Brings the mean natural weight to 1, so that single precision serves whatever scale the file uses.</summary>
-    private double NaturalScale { get; set; }
+    public double NaturalScale { get; private set; }
 
     public void Add(SampleChunk chunk, Job job) => job.For(parts.Length, part => Add(chunk, chunk.Part(part, parts.Length), parts[part], job.Cancellation));
 
@@ -106,8 +106,10 @@ internal sealed class WeightDensity
                 {
                     tally.Unsampled++;
                 }
-                else if (weight > 0)
+                else if (weight != 0 && frequencyHz < limitHz)
                 {
+                    // A flagged sample has no weight, but the grid must reach it for its residual to be known.
+                    weight = double.MaxNative(weight, 0);
                     sum += weight;
                     byChannel[channel] += weight;
                     highestHz = double.MaxNative(highestHz, frequencyHz);
@@ -137,7 +139,8 @@ internal sealed class WeightDensity
             for (int channel = 0; channel < natural.Length; channel++)
             {
                 float weight = natural[channel] = frequenciesHz[channel] < limitHz ? (float)(natural[channel] * scale) : 0;
-                imaging[channel] = weight > 0 && byCell.Length > 0 ? weight * byCell[CellOf(uPerHz, vPerHz, frequenciesHz[channel])] : weight;
+                imaging[channel] = weight > 0 && byCell.Length > 0
+                    ? weight * byCell[CellOf(uPerHz, vPerHz, frequenciesHz[channel])] : float.MaxNative(weight, 0);
             }
         }
     }

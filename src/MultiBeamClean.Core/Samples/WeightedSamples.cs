@@ -6,10 +6,12 @@ internal sealed class WeightedSamples
     private readonly ChunkStore store;
     private readonly WeightDensity density;
 
-    public WeightedSamples(VisibilitySet set, ImageGeometry geometry, Weighting weighting, double robust, MemoryPlan memory, Job job)
+    public WeightedSamples(
+        VisibilitySet set, ImageGeometry geometry, Weighting weighting, double robust, MemoryPlan memory, Job job,
+        IReweighting? reweighting = null)
     {
-        (Set, Geometry) = (set, geometry);
-        store = new ChunkStore(set);
+        (Set, Geometry, Reweighting) = (set, geometry, reweighting);
+        store = new ChunkStore(set, reweighting);
         density = new WeightDensity(set, geometry, weighting, job);
         job.Progress("Weighting", 0);
         store.ForEach(memory.SampleBytes, job, chunk => density.Add(chunk, job));
@@ -20,6 +22,11 @@ internal sealed class WeightedSamples
     public VisibilitySet Set { get; }
 
     public ImageGeometry Geometry { get; }
+
+    public IReweighting? Reweighting { get; }
+
+    /// <summary>The factor by which the chunks' natural weights exceed those that were loaded.</summary>
+    public double NaturalScale => density.NaturalScale;
 
     public UvwExtent Extent => density.Extent;
 
@@ -47,6 +54,9 @@ internal sealed class WeightedSamples
 
         visit(chunk);
     });
+
+    /// <summary>Gives back the chunks, which are loaded again if they are needed.</summary>
+    public void Release() => store.Forget();
 
     private void ReportUnsampled(ImageGeometry geometry, Job job)
     {

@@ -26,11 +26,11 @@ public readonly record struct Angle
 
     public static Angle Parse(string text) => FromRadians(Units.Parse(text));
 
-    /// <summary>Rounded down to two digits, as a person would choose it.</summary>
-    internal Angle Rounded()
+    /// <summary>Rounded down to a few digits, as a person would choose it.</summary>
+    internal Angle Rounded(int digits = 2)
     {
-        double step = Math.Pow(10, Math.Floor(Math.Log10(Arcsec)) - 1);
-        return FromArcsec(Math.Floor(Arcsec / step) * step);
+        double step = Math.Pow(10, Math.Floor(Math.Log10(Arcsec)) + 1 - digits);
+        return Radians == 0 ? this : FromArcsec(Math.Floor(Arcsec / step) * step);
     }
 
     public override string ToString() => Units.Format(Radians);

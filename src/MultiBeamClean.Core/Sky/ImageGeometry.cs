@@ -33,5 +33,19 @@ public sealed record ImageGeometry
 
     internal double YOf(double m) => CentreY + (m / Cell.Radians);
 
+    /// <summary>Whether a direction falls on one of the pixels.</summary>
+    internal bool Contains(double l, double m) =>
+        Math.Abs(XOf(l) - ((Width - 1) / 2.0)) <= Width / 2.0
+            && Math.Abs(YOf(m) - ((Height - 1) / 2.0)) <= Height / 2.0;
+
+    /// <summary>The pixels, blank where they are past the horizon. They are copied only if some are.</summary>
+    internal float[] WithinHorizon(float[] pixels)
+    {
+        bool IsSky(int x, int y) => (LOf(x) * LOf(x)) + (MOf(y) * MOf(y)) < 1;
+        return IsSky(0, 0)
+            ? pixels
+            : [.. pixels.Select((value, at) => IsSky(at % Width, at / Width) ? value : float.NaN)];
+    }
+
     public override string ToString() => Invariant($"{Width} x {Height} pixels of {Cell}");
 }

@@ -24,6 +24,9 @@ public sealed record ImageMetadata
     /// <summary>The frame of the coordinates: ICRS, FK5 (J2000) or FK4 (B1950).</summary>
     public string Frame { get; internal init; } = "FK5";
 
+    /// <summary>The frame of the frequencies, as FITS names it in SPECSYS.</summary>
+    internal string? SpectralFrame { get; init; } = "TOPOCENT";
+
     public double? StartMjd { get; internal init; }
 
     public double? FrequencyHz { get; internal init; }

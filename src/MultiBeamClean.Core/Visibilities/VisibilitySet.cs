@@ -149,6 +149,7 @@ public sealed class VisibilitySet
         Telescope = Telescope,
         Stokes = Stokes,
         Frame = Observation.Frame,
+        SpectralFrame = Observation.SpectralFrame,
         StartMjd = StartMjd,
         FrequencyHz = MidFrequencyHz,
         BandwidthHz = BandwidthHz,

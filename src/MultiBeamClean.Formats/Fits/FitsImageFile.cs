@@ -60,7 +60,7 @@ internal static partial class FitsImageFile
         // An axis cannot be left blank, so 0 Hz and a width of 1 Hz stand for "not known".
         FitsAxis.Write(header, 3, "FREQ", metadata.FrequencyHz ?? 0, 1, metadata.BandwidthHz is > 0 and double widthHz ? widthHz : 1, "Hz");
         FitsAxis.Write(header, 4, "STOKES", FitsConventions.CodeOf(metadata.Stokes), 1, 1);
-        header.Set("SPECSYS", "TOPOCENT");
+        header.Set("SPECSYS", metadata.SpectralFrame);
         if (metadata.StartMjd is { } startMjd)
         {
             header.Set("DATE-OBS", FitsConventions.FormatDate(startMjd)).Set("MJD-OBS", startMjd).Set("TIMESYS", "UTC");
@@ -88,6 +88,7 @@ internal static partial class FitsImageFile
             Stokes = axes.Find(axis => axis.Name == "STOKES") is not { } stokes ? Stokes.I : FitsConventions.StokesOf((int)Math.Round(stokes.At(0)))
                 ?? throw new MultiBeamCleanException("UnsupportedImage", Invariant($"{hdu.Input.Path}: Stokes code {stokes.At(0)} is not I, Q, U, V or a parallel hand. Give an image of one of those.")),
             Frame = FitsConventions.Frame(header, FitsConventions.Equinox(header)),
+            SpectralFrame = header.Text("SPECSYS")?.Trim(),
             StartMjd = header.Number("MJD-OBS") is > 0 and < 1e6 and double mjd ? mjd : FitsConventions.ParseDate(header.Text("DATE-OBS")),
             FrequencyHz = frequency?.At(0) * frequency?.HzPerUnit,
             BandwidthHz = frequency is null or { Step: 1, HzPerUnit: 1 } ? null : Math.Abs(frequency.Step) * frequency.HzPerUnit,

@@ -1,5 +1,6 @@
 using MultiBeamClean.Deconvolution;
 using MultiBeamClean.Jobs;
+using MultiBeamClean.Pipeline;
 using MultiBeamClean.Visibilities;
 using static System.FormattableString;
 
@@ -9,6 +10,8 @@ namespace MultiBeamClean.Formats.Results;
 /// <param name="startAfresh">Whether a file that is there is replaced unread.</param>
 internal sealed class CheckpointFile(string path, bool startAfresh, string? provenance = null)
 {
+    private SavedResult? found;
+
     /// <summary>Runs each writing of the file, so that of several processes only one does it.</summary>
     public Action<Action> Writing { get; init; } = write => write();
 
@@ -28,13 +31,17 @@ internal sealed class CheckpointFile(string path, bool startAfresh, string? prov
         return final;
     }
 
+    /// <summary>For the plan: a set as the release that wrote the file read it.</summary>
+    public VisibilitySet AsItWasRead(VisibilitySet set, Job job) => found?.AsItWasRead(set, job) ?? set;
+
     // The images of the file go out of reach when this returns, unless they are the answer.
     private (CleanRequest Request, Inputs Inputs, CleanResult? Finished) Prepare(Func<CleanRequest> plan, Job job)
     {
         OutputFiles.CheckTarget(path, overwrite: true);
-        SavedResult? saved = !startAfresh && File.Exists(path) ? Read(job) : null;
+        SavedResult? saved = found = !startAfresh && File.Exists(path) ? Read(job) : null;
         CleanRequest request = plan();
-        VisibilitySet? set = request.Beams.Dirty.Data?.Set;
+        found = null;
+        VisibilitySet? set = request.Original;
         if (set?.Processes.Gather([saved?.Result.History.Count ?? 0]).Distinct().Count() > 1)
         {
             throw new MultiBeamCleanException("CheckpointMismatch", $"{path}: the processes of this job do not all see the same checkpoint. Keep it on a disk that all of them share.");
@@ -50,7 +57,7 @@ internal sealed class CheckpointFile(string path, bool startAfresh, string? prov
         if (saved.Result.StopReason != StopReason.Unfinished && CheckpointMatch.StopsAlike(request.Settings, saved.Result.Record.Settings))
         {
             job.Verbose(Invariant($"{path} holds this clean, finished after {saved.Result.Iterations} iterations."));
-            return (request, inputs, new CleanResult(saved.Result.Record with { Visibilities = set }));
+            return (request, inputs, set is null ? saved.Result : saved.Attach(set, path, job));
         }
 
         return (CleanPlanner.Resume(request, saved.Result, path, job), inputs, null);

@@ -19,7 +19,8 @@ internal static class DynamicSpectrumFile
             .Set("RA_OBJ", spectrum.Direction.RaDegrees, "[deg]").Set("DEC_OBJ", spectrum.Direction.DecDegrees, "[deg]")
             .Set("RADESYS", metadata.Frame).Set("EQUINOX", metadata.Frame == "ICRS" ? null : FitsConventions.EquinoxOf(metadata.Frame))
             .Set("DATE-OBS", FitsConventions.FormatDate(timesMjd[0])).Set("MJD-OBS", timesMjd[0])
-            .Set("TIMESYS", "UTC").Set("MJDREF", dayMjd).Set("DATEREF", FitsConventions.FormatDate(dayMjd)[..10]).Set("SPECSYS", "TOPOCENT");
+            .Set("TIMESYS", "UTC").Set("MJDREF", dayMjd).Set("DATEREF", FitsConventions.FormatDate(dayMjd)[..10])
+            .Set("SPECSYS", metadata.SpectralFrame);
         WriteAxis(header, 1, "TIME", "s", "TIME_ROW", Array.ConvertAll(timesMjd, mjd => (mjd - dayMjd) * Mjd.SecondsPerDay));
         WriteAxis(header, 2, "FREQ", "Hz", "CHANNEL", frequenciesHz);
 

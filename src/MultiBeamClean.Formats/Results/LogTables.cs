@@ -1,5 +1,6 @@
 using MultiBeamClean.Deconvolution;
 using MultiBeamClean.Formats.Fits;
+using MultiBeamClean.Results;
 
 namespace MultiBeamClean.Formats.Results;
 

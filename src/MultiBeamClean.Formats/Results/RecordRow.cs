@@ -11,6 +11,8 @@ internal sealed class RecordRow(FitsTable table)
 
     public double[] Numbers(string name, int count) => Numbers(name) is var values && values.Length == count ? values : throw Fault(name);
 
+    public double[] NoneOr(string name, int count) => Has(name) ? Numbers(name, count) : [];
+
     public double[] Ascending(string name) => Numbers(name) is [_, ..] values && values.Zip(values.Skip(1)).All(pair => pair.First <= pair.Second) ? values : throw Fault(name);
 
     public double Number(string name) => Numbers(name, 1)[0];
@@ -36,5 +38,6 @@ internal sealed class RecordRow(FitsTable table)
         }
     }
 
-    private Jobs.MultiBeamCleanException Fault(string name) => table.Header.Corrupt($"{name} in table {RecordTable.Name} is missing or impossible");
+    private Jobs.MultiBeamCleanException Fault(string name) =>
+        table.Header.Corrupt($"{name} in table {table.Header.Text("EXTNAME")} is missing or impossible");
 }

@@ -2,6 +2,9 @@ using MultiBeamClean.Bases;
 using MultiBeamClean.Beams;
 using MultiBeamClean.Deconvolution;
 using MultiBeamClean.Formats.Fits;
+using MultiBeamClean.Instrument;
+using MultiBeamClean.Noise;
+using MultiBeamClean.Results;
 using MultiBeamClean.Sky;
 using MultiBeamClean.Visibilities;
 
@@ -28,6 +31,8 @@ internal static class RecordTable
         FitsColumn?[] columns =
         [
             Text("STOP_REASON", record.StopReason),
+            Flag("SCREENED", record.IsScreened),
+            Flag("FROM_FORMAT_1", record.IsFormatOne),
             .. StateColumns(record.State),
             .. SettingColumns(record.Settings),
             .. record.Basis is null ? [] : BasisColumns(record.Basis, record.Imaging!),
@@ -49,6 +54,13 @@ internal static class RecordTable
         AutoMask = row.Number("AUTO_MASK"),
         RefineCurves = row.Has("REFINE_CURVES") ? row.Flag("REFINE_CURVES") : null,
         IsUnattended = row.Flag("UNATTENDED"),
+        ScalesPixels = row.Numbers("SCALES"),
+        FitsSizes = row.Has("FITS_SIZES") && row.Flag("FITS_SIZES"),
+        Flagging = row.Has("FLAGGING") ? row.Choice<Flagging>("FLAGGING") : Flagging.None,
+        Calibration = new CalibrationOptions(
+            row.Has("SELF_CALIBRATION") ? row.Choice<SelfCalibration>("SELF_CALIBRATION") : SelfCalibration.None,
+            row.Has("SOLUTION_INTERVAL") ? row.Number("SOLUTION_INTERVAL") : null,
+            row.TextOrNull("REFERENCE_ANTENNA")),
     };
 
     public static BoundBasis? ReadBasis(FitsFile file, RecordRow row)
@@ -77,7 +89,7 @@ internal static class RecordTable
     [
         Integer("ITERATIONS", state.Iterations),
         Integer("SETBACKS", state.Setbacks),
-        Number("MERGED_AT", state.MergedAtJy, "Jy"),
+        Number("UNCALIBRATED_NOISE", state.UncalibratedJy, "Jy/beam"),
         Flag("HAS_DEEP_MASK", state.DeepMask is not null),
         state.DeepMask is [_, ..] pixels ? FitsColumn.Of("DEEP_MASK", pixels, perRow: pixels.Length) : null,
     ];
@@ -93,6 +105,12 @@ internal static class RecordTable
         Number("AUTO_MASK", settings.AutoMask),
         settings.RefineCurves is { } refine ? Flag("REFINE_CURVES", refine) : null,
         Flag("UNATTENDED", settings.IsUnattended),
+        Numbers("SCALES", settings.ScalesPixels, "pixel"),
+        Flag("FITS_SIZES", settings.FitsSizes),
+        Text("FLAGGING", settings.Flagging),
+        Text("SELF_CALIBRATION", settings.Calibration.Mode),
+        settings.Calibration.IntervalSeconds is { } seconds ? Number("SOLUTION_INTERVAL", seconds, "s") : null,
+        settings.Calibration.ReferenceAntenna is { } name ? Text("REFERENCE_ANTENNA", name) : null,
     ];
 
     private static FitsColumn?[] BasisColumns(BoundBasis bound, ImagingSettings imaging) =>
@@ -129,13 +147,15 @@ internal static class RecordTable
         Numbers("VIS_NORMS", fingerprint.Norms),
     ];
 
-    private static FitsColumn? Numbers(string name, double[] values, string? unit = null) => values.Length == 0 ? null : FitsColumn.Of(name, values, unit, values.Length);
+    public static FitsColumn? Numbers(string name, double[] values, string? unit = null) =>
+        values.Length == 0 ? null : FitsColumn.Of(name, values, unit, values.Length);
 
-    private static FitsColumn Number(string name, double value, string? unit = null) => FitsColumn.Of(name, new[] { value }, unit);
+    public static FitsColumn Number(string name, double value, string? unit = null) =>
+        FitsColumn.Of(name, new[] { value }, unit);
 
     private static FitsColumn Integer(string name, int value) => FitsColumn.Of(name, new[] { value });
 
     private static FitsColumn Flag(string name, bool value) => Integer(name, value ? 1 : 0);
 
-    private static FitsColumn Text(string name, object value) => FitsColumn.Of(name, [$"{value}"]);
+    public static FitsColumn Text(string name, object value) => FitsColumn.Of(name, [$"{value}"]);
 }

@@ -3,6 +3,8 @@ using MultiBeamClean.Beams;
 using MultiBeamClean.Deconvolution;
 using MultiBeamClean.Formats.Fits;
 using MultiBeamClean.Jobs;
+using MultiBeamClean.Model;
+using MultiBeamClean.Results;
 using MultiBeamClean.Sky;
 using static System.FormattableString;
 
@@ -11,7 +13,7 @@ namespace MultiBeamClean.Formats.Results;
 /// <summary>A result as one FITS file, laid out as docs/saved-results.md says. Every version that was ever written must stay readable.</summary>
 internal static class ResultFile
 {
-    public const int Version = 1;
+    public const int Version = 2;
 
     private const string Content = "CleanResult";
 
@@ -41,7 +43,9 @@ internal static class ResultFile
         WritePlane("MEAN_RESIDUAL", hasOwnMean ? record.Residuals.Mean : null);
         WritePlane("VARIABILITY", record.VariabilityJy2);
         WritePlane("MASK", record.Settings.Mask is { } mask ? Array.ConvertAll(mask, allowed => allowed ? 1f : 0f) : null);
-        ModelTables.Write(writer, record);
+        TermTable.Write(writer, record);
+        ComponentTables.Write(writer, record);
+        InstrumentTables.Write(writer, record);
         LogTables.Write(writer, record);
 
         // This comes last and is required, so a file that was cut between two HDUs is noticed too.
@@ -67,35 +71,44 @@ internal static class ResultFile
 
         var row = new RecordRow((file.Find(RecordTable.Name)
             ?? throw new MultiBeamCleanException("TruncatedFile", $"{path}: the file is truncated: its last table is missing. Copy or download it again.")).ReadTable());
-        CleanRecord record = ReadRecord(file, row);
+        CleanRecord record = ReadRecord(file, row, version);
         return new SavedResult(new CleanResult(record), record.Fingerprint, row.TextOrNull("PROVENANCE")) { IsCheckpoint = header.Flag("MBCCHECK") == true, GivenCurves = row.Numbers("GIVEN_CURVES") };
     }
 
-    private static CleanRecord ReadRecord(FitsFile file, RecordRow row)
+    private static CleanRecord ReadRecord(FitsFile file, RecordRow row, long version)
     {
         SkyImage dirty = ReadImage(file.Require("DIRTY")), psf = ReadImage(file.Require("PSF"));
         float[] ReadPlane(FitsHdu hdu) => hdu.Axes.SequenceEqual([dirty.Width, dirty.Height]) ? hdu.ReadPixels<float>() : throw hdu.Header.Corrupt($"{hdu.Name} is not the size of the dirty image");
         float[]? Plane(string name) => file.Find(name) is { } hdu ? ReadPlane(hdu) : null;
 
         BoundBasis? basis = RecordTable.ReadBasis(file, row);
-        TermSpace terms = ModelTables.ReadTerms(file, basis);
+        TermSpace terms = TermTable.Read(file, basis);
         float[][] residuals = [.. file.FindAll("RESIDUAL").Select(ReadPlane)];
         row.Require(residuals.Length == terms.Count, "the residual images do not match the terms");
         row.Require(psf.Beam is not null, "PSF has no restoring beam");
-        var state = new CleanState(ModelTables.ReadModel(file, dirty.Geometry, terms, basis))
+        (SkyModel model, Component[] rejected) = ComponentTables.Read(file, dirty.Geometry, terms, basis);
+        (int timeCount, int scaleCount) = (basis?.TimesMjd.Length ?? 0, 1 + row.Numbers("SCALES").Length);
+        var state = new CleanState(model)
         {
             Iterations = row.Integer("ITERATIONS"),
             History = LogTables.ReadHistory(file),
             Setbacks = row.Integer("SETBACKS"),
-            DeepMask = row.Flag("HAS_DEEP_MASK") ? row.Indices("DEEP_MASK", dirty.Geometry.PixelCount) : null,
-            MergedAtJy = row.Number("MERGED_AT"),
+            DeepMask = row.Flag("HAS_DEEP_MASK") ? row.Indices(
+                "DEEP_MASK", (int)Math.Min(int.MaxValue, (long)scaleCount * dirty.Geometry.PixelCount)) : null,
+            UncalibratedJy = version > 1 ? row.Number("UNCALIBRATED_NOISE") : double.NaN,
         };
         CleanSettings settings = RecordTable.ReadSettings(row) with { Mask = Plane("MASK") is { } mask ? Array.ConvertAll(mask, value => value != 0) : null };
         row.Require(basis is not null || !settings.IsUnattended, "the basis is missing");
         return new CleanRecord(
-            dirty, psf, terms, basis, basis is null ? null : RecordTable.ReadImaging(row, dirty.Geometry), settings, state,
+            dirty, psf, terms, basis, basis is null
+                ? null
+                : RecordTable.ReadImaging(row, dirty.Geometry), settings, InstrumentTables.Read(file, state, timeCount),
             new ResidualImages(residuals, Plane("MEAN_RESIDUAL") ?? residuals[0]), Plane("VARIABILITY"), row.Choice<StopReason>("STOP_REASON"), LogTables.ReadChoices(file))
         {
+            Rejected = rejected,
+            Errors = version > 1 ? InstrumentTables.ReadErrors(file, timeCount, basis?.ChannelsHz.Length ?? 0) : new(),
+            IsScreened = version > 1 && row.Flag("SCREENED"),
+            IsFormatOne = version == 1 || row.Flag("FROM_FORMAT_1"),
             Fingerprint = basis is null ? null : RecordTable.ReadFingerprint(row),
         };
     }

@@ -1,5 +1,6 @@
 using MultiBeamClean.Deconvolution;
 using MultiBeamClean.Jobs;
+using MultiBeamClean.Noise;
 using MultiBeamClean.Visibilities;
 
 namespace MultiBeamClean.Formats.Results;
@@ -25,9 +26,16 @@ internal sealed record SavedResult(CleanResult Result, VisibilityFingerprint? Fi
             throw new MultiBeamCleanException("OtherVisibilities", $"{path}: this result was cleaned from images alone, so no visibilities belong to it. Leave out -Visibility.");
         }
 
+        set = AsItWasRead(set, job);
         return Fingerprint.DifferenceOf(VisibilityFingerprint.Of(set, job)) is { } difference
             ? throw new MultiBeamCleanException(
                 "OtherVisibilities", $"{path}: this result was not cleaned from these visibilities, which have {difference}. Import the same files with the same options and selection.")
-            : new CleanResult(Result.Record with { Visibilities = set });
+            : new CleanResult(Result.Record.IsScreened
+                ? Result.Record with { Visibilities = DataScreen.WithoutBadRows(set, job), Original = set }
+                : Result.Record with { Visibilities = set });
     }
+
+    /// <summary>Results of format 1 were cleaned with each row at its own stamp.</summary>
+    public VisibilitySet AsItWasRead(VisibilitySet set, Job job) =>
+        Result.Record.IsFormatOne ? set.AsStamped(job) : set;
 }

@@ -1,5 +1,6 @@
 using MultiBeamClean.Beams;
 using MultiBeamClean.Deconvolution;
+using MultiBeamClean.Model;
 using MultiBeamClean.Sky;
 using MultiBeamClean.Visibilities;
 
@@ -13,7 +14,7 @@ public class MinorCycleBenchmarks
     private readonly Job job = new() { ThreadCount = 1 };
     private CrossBeams crossBeams = null!;
     private float[][] residuals = [];
-    private int[] pixels = [];
+    private ActiveScale active = null!;
 
     [Params(1, 30)]
     public int Terms { get; set; }
@@ -28,14 +29,16 @@ public class MinorCycleBenchmarks
         (crossBeams, residuals) = (equations.CrossBeams(job), equations.Residuals.Terms);
         var map = new ScoreMap(beams.Geometry, null);
         map.Compute(residuals, job);
-        pixels = map.Strongest(0, MinorCycle.PixelsAllowed(crossBeams), null, job).Pixels;
+        int[] pixels = map.Strongest(0, MinorCycle.PixelsAllowed(crossBeams), null, job).Pixels;
+        float[][] values = Array.ConvertAll(residuals, image => Array.ConvertAll(pixels, pixel => image[pixel]));
+        active = new ActiveScale(new Scale(beams.Geometry, 0), pixels, values, null, 1);
         Console.WriteLine($"// {pixels.Length} active pixels, {crossBeams.PlaneCount} cross-beam planes");
     }
 
     [Benchmark]
     public int Clean()
     {
-        using var minor = new MinorCycle(pixels, Size, residuals, crossBeams);
+        using var minor = new MinorCycle([active], (_, _) => crossBeams);
         return minor.Run([.. residuals.Select(_ => 0.005)], 0, Iterations, job).Iterations;
     }
 }

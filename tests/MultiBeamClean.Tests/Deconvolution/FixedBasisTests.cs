@@ -2,6 +2,7 @@ using MultiBeamClean.Analysis;
 using MultiBeamClean.Bases;
 using MultiBeamClean.Beams;
 using MultiBeamClean.Deconvolution;
+using MultiBeamClean.Pipeline;
 using MultiBeamClean.Simulation;
 
 namespace MultiBeamClean.Tests.Deconvolution;

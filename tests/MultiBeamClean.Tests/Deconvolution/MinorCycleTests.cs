@@ -3,6 +3,7 @@ using MultiBeamClean.Analysis;
 using MultiBeamClean.Bases;
 using MultiBeamClean.Beams;
 using MultiBeamClean.Deconvolution;
+using MultiBeamClean.Pipeline;
 
 namespace MultiBeamClean.Tests.Deconvolution;
 

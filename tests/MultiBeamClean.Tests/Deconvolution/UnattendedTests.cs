@@ -2,6 +2,8 @@ using MultiBeamClean.Analysis;
 using MultiBeamClean.Bases;
 using MultiBeamClean.Deconvolution;
 using MultiBeamClean.Formats;
+using MultiBeamClean.Pipeline;
+using MultiBeamClean.Results;
 using MultiBeamClean.Simulation;
 
 namespace MultiBeamClean.Tests.Deconvolution;

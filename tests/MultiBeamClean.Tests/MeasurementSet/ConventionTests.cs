@@ -154,8 +154,12 @@ public sealed class ConventionTests(ConventionTests.Tables tables) : IClassFixtu
     [Theory]
     [InlineData("plain", "TOPOCENT")]
     [InlineData("lsrk", "LSRK")]
-    public void The_frame_of_the_frequencies_is_kept(string name, string frame) =>
-        Assert.Equal(frame, Open(name).Observation.SpectralFrame);
+    public void The_frame_of_the_frequencies_is_kept(string name, string frame)
+    {
+        VisibilitySet set = Open(name);
+        var geometry = new ImageGeometry(32, 32, Angle.FromArcsec(1), set.PhaseCentre);
+        Assert.Equal(frame, Formats.Fits.FitsImageFile.HeaderOf(geometry, set.Describe()).Text("SPECSYS"));
+    }
 
     [Theory]
     [InlineData("calibrated", "CORRECTED_DATA", 8)]

@@ -1,5 +1,6 @@
 using MultiBeamClean.Beams;
 using MultiBeamClean.Deconvolution;
+using MultiBeamClean.Pipeline;
 using MultiBeamClean.Plots;
 
 namespace MultiBeamClean.Tests.Plots;

@@ -7,6 +7,7 @@ using MultiBeamClean.Deconvolution;
 using MultiBeamClean.Formats;
 using MultiBeamClean.Formats.Fits;
 using MultiBeamClean.Formats.Results;
+using MultiBeamClean.Pipeline;
 
 namespace MultiBeamClean.Tests.Results;
 
@@ -60,7 +61,8 @@ public sealed class ResultFileTests : IDisposable
     {
         CleanResult result = ResultFile.Read(VersionOne, Job.Default).Attach(SmallCleans.Set, VersionOne, Job.Default);
         Assert.Equal(FitsImageFile.Read(VersionOne).GetValue(Angle.FromArcsec(-0.113), default), result.RestoredImage.GetValue(Angle.FromArcsec(-0.113), default), 1e-3);
-        Assert.Equal(0.12, Assert.Single(result.Record.Model.Variables).L / Angle.RadiansPerArcsec, 1e-3);
+        Assert.Equal(0.12, Assert.Single(result.Record.Model.Sources, source => source.Changes).L
+            / Angle.RadiansPerArcsec, 1e-3);
         Assert.Equal(1.8, CleanPlanner.Run(CleanPlanner.Continue(result, new CleanOptions(), Job.Default), Job.Default).ModelFluxJy, 0.1);
     }
 
@@ -81,7 +83,8 @@ public sealed class ResultFileTests : IDisposable
     {
         CleanResult result = SmallCleans.Clean("empty");
         string path = Save(result);
-        File.WriteAllText(path, File.ReadAllText(path, Encoding.Latin1).Replace($"MBCVERS = {1,20}", $"MBCVERS = {2,20}", StringComparison.Ordinal), Encoding.Latin1);
+        File.WriteAllText(path, File.ReadAllText(path, Encoding.Latin1)
+            .Replace($"MBCVERS = {2,20}", $"MBCVERS = {3,20}", StringComparison.Ordinal), Encoding.Latin1);
         Assert.Equal("NewerFormat", FaultOf(path));
         OutputFiles.WriteOne(path, true, stream => FitsImageFile.Write(stream, result.RestoredImage));
         Assert.Equal("NotACleanResult", FaultOf(path));

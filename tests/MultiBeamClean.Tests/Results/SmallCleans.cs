@@ -3,6 +3,7 @@ using MultiBeamClean.Bases;
 using MultiBeamClean.Beams;
 using MultiBeamClean.Deconvolution;
 using MultiBeamClean.Formats.Text;
+using MultiBeamClean.Pipeline;
 using MultiBeamClean.Simulation;
 
 namespace MultiBeamClean.Tests.Results;

@@ -1,6 +1,7 @@
 using MultiBeamClean.Deconvolution;
 using MultiBeamClean.Formats;
 using MultiBeamClean.Formats.UvFits;
+using MultiBeamClean.Pipeline;
 
 namespace MultiBeamClean.Tests.Results;
 

@@ -1,4 +1,5 @@
 using MultiBeamClean.Deconvolution;
+using MultiBeamClean.Pipeline;
 using MultiBeamClean.Simulation;
 
 namespace MultiBeamClean.Tests.Support;

@@ -1,5 +1,6 @@
 using System.Numerics;
 using MultiBeamClean.Deconvolution;
+using MultiBeamClean.Pipeline;
 
 namespace MultiBeamClean.Tests.Transients;
 

@@ -1,0 +1,72 @@
+using MultiBeamClean.Beams;
+using MultiBeamClean.Deconvolution;
+using MultiBeamClean.Measurement;
+using MultiBeamClean.Model;
+using MultiBeamClean.Noise;
+
+namespace MultiBeamClean.Pipeline;
+
+/// <summary>
+/// A state of the unattended clean, and how well it fits. The data are passed through when that is first asked.
+/// </summary>
+internal sealed class Fit(Imager imager, CleanState state, ProbeSums? known = null)
+{
+    private ProbeSums? sums = known;
+
+    public Imager Imager => imager;
+
+    public CleanState State => state;
+
+    public SkyModel Model => state.Model;
+
+    public Job Job => imager.Job;
+
+    public MeasurementOperator Data => imager.Equations.Operator;
+
+    public RestoringBeam Beam => imager.Beams.RestoringBeam;
+
+    /// <summary>At each of the model's sources, under the imaging weights.</summary>
+    public ProbeSums Sums => sums ??= SourceProbe.Measure(
+        Data, state.Explanation, Array.ConvertAll(Model.Sources, Data.Functions.EmitterOf), imager.Spectra,
+            natural: false, Job);
+
+    /// <summary>The weighted mean of |r|². A point of flux density S that is left out adds S² to it.</summary>
+    public double MisfitJy2 => Sums.Power.Sum() / imager.TotalWeight;
+
+    /// <summary>
+    /// The variance of a residual of unit natural weight, with all that is unexplained counted as noise.
+    /// </summary>
+    public double NoiseScale => imager.Curves.NoiseScaleOf(Sums);
+
+    /// <summary>
+    /// The least variance that data with any noise have: no telescope measures one sample to a thousandth.
+    /// </summary>
+    public double LeastVariance =>
+        1e-6 * Model.Components().Select(one => one.StrengthJy * one.StrengthJy).DefaultIfEmpty().Max();
+
+    public ResidualPass Residuals => visit => Data.ForEachChunk(state.Explanation, Job, visit);
+
+    public Fit With(CleanState next) => new(imager, next, next.Explanation == state.Explanation ? sums : null);
+
+    public Fit With(SkyModel model) => With(state with { Model = model });
+
+    /// <summary>How much lower another fit's misfit is, in χ².</summary>
+    public double GainOf(Fit next) => (MisfitJy2 - next.MisfitJy2) / (imager.NoiseJy * imager.NoiseJy);
+
+    /// <summary>
+    /// The least gain, in χ², for which a change of known parameters is worth another round: what noise could give, or
+    /// a hundredth of the misfit beyond noise. Data with errors would otherwise be refined for ever.
+    /// </summary>
+    public double WorthRefining(double parameters) => Math.Max(
+        Objective.PriceOf(1, Math.Max(1, parameters)),
+        0.01 * MisfitJy2 * (1 - Math.Min(1, imager.WhiteVariance / NoiseScale)) / (imager.NoiseJy * imager.NoiseJy));
+
+    /// <summary>The same sky and gains under other weights and flags. This fit cannot be used afterwards.</summary>
+    public Fit Reweighted(NoiseModel noise)
+    {
+        imager.Dispose();
+        var beams = new OrthogonalBeamSet(imager.Beams.Dirty.Reweighted(noise, Job), Job);
+        SkyModel model = Model.Rebased(imager.Beams.Terms, beams.Terms);
+        return new Fit(new Imager(beams, imager.Settings, Job), state with { Model = model, Noise = noise });
+    }
+}

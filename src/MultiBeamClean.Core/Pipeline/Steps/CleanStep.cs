@@ -1,0 +1,51 @@
+using MultiBeamClean.Deconvolution;
+using MultiBeamClean.Model;
+
+namespace MultiBeamClean.Pipeline;
+
+/// <summary>A minor cycle, after which compact clusters become sources. Its levels in sigma are its price.</summary>
+internal sealed class CleanStep : IStep
+{
+    // Sources need be fitted only so well that the next cycle does not clean their errors.
+    private const double ToleranceShare = 0.1;
+
+    public Proposal? Propose(Fit fit)
+    {
+        (Imager imager, CleanState state) = (fit.Imager, fit.State);
+        if (imager.Imaged != state.Explanation || imager.Rules.NeedsMask(state)
+            || imager.Rules.ReasonToStop(state) is not null)
+        {
+            return null;
+        }
+
+        (Component[] step, int iterations, double depthJy) = imager.Rules.Clean(state, imager.Equations);
+        state = state with { Model = state.Model.Plus(1, step), Iterations = state.Iterations + iterations };
+        List<SkyModel> models = [state.Model];
+        if (state.DeepMask is null)
+        {
+            var beam = new ShiftedBeam(imager.Beams.MeanBeam);
+            var merger = new PointMerger(
+                beam, fit.Beam, beam.ResidualAfter(step, imager.Equations.Residuals.Mean, fit.Job), depthJy);
+            models.Insert(0, merger.Merge(state.Model, imager.MostSources, fit.Job.Cancellation));
+        }
+
+        double toleranceJy = Math.Max(ToleranceShare * depthJy, imager.NoiseJy * depthJy / imager.Rules.PeakJy);
+        Fit? next = models.Select(model => SourceFitter.Refit(fit.With(state with { Model = model }), toleranceJy))
+            .FirstOrDefault(tried => fit.GainOf(tried) > 0);
+        return next is not null
+            ? Proposal.Measured(fit, next, 0, Invariant($"Cleaned down to {FluxDensity.FromJy(depthJy)}."))
+            : new Proposal(() => fit.With(fit.State with { Setbacks = state.Setbacks + 1 }), 1, 0,
+                "The cycle overshot, so later ones go less deep.");
+    }
+}
+
+/// <summary>
+/// Cleans on below the level at which noise could be taken for a source, but only around what was found.
+/// </summary>
+internal sealed class DeepCleanStep : IStep
+{
+    public Proposal? Propose(Fit fit) =>
+        fit.Imager.Rules.NeedsMask(fit.State)
+            ? new CleanStep().Propose(fit.With(fit.Imager.Rules.Masked(fit.State)))
+            : null;
+}

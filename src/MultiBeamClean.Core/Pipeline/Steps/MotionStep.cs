@@ -1,0 +1,90 @@
+using MultiBeamClean.Measurement;
+using MultiBeamClean.Model;
+using MultiBeamClean.Variability;
+
+namespace MultiBeamClean.Pipeline;
+
+/// <summary>
+/// Lets a source move. A steady clean draws a moving source as a streak, so the trial clears its track as it follows
+/// it, and must then fit as well with fewer parameters, or better.
+/// </summary>
+internal sealed class MotionStep : IStep
+{
+    // A streak's pixels, and the sidelobes that were cleaned with them, lie this near to its track.
+    private const double TrackWidths = 1.5;
+
+    // Each stage follows a source about one beam further along its track.
+    private const int MostStages = 8, SourcesTried = 3;
+
+    public static double ChiSquaredOfVelocity(Fit fit, Component source, SourceSums sums)
+    {
+        double[] variances = sums.PlaceStep(withRates: true).Variances;
+        double squares =
+            (Math.Pow(source.Motion.LPerHour, 2) / variances[2]) + (Math.Pow(source.Motion.MPerHour, 2) / variances[3]);
+        return double.IsFinite(squares)
+            ? squares / (fit.Imager.TotalWeight * fit.Imager.Equations.ImageVariance * fit.Imager.WhiteVariance) : 0;
+    }
+
+    public Proposal? Propose(Fit fit)
+    {
+        double price = Objective.PriceOf(fit.Model.Sources.Length, 2), unit =
+            fit.Imager.TotalWeight * fit.Imager.NoiseJy * fit.Imager.NoiseJy;
+        return fit.Model.Sources
+            .Zip(fit.Sums.Sources, (source, sums) =>
+                (Source: source, Gain: (sums.PlaceStep(true).Gain - sums.PlaceStep(false).Gain) / unit))
+            .Where(one => !one.Source.Motion.Moves && one.Gain > price
+                && fit.Imager.Beams.Geometry.Contains(one.Source.L, one.Source.M))
+            .OrderByDescending(one => one.Gain).Take(SourcesTried)
+            .Select(one => Follow(fit, one.Source, price)).FirstOrDefault(proposal => proposal?.Gain > proposal?.Price);
+    }
+
+    private static Proposal? Follow(Fit fit, Component source, double price)
+    {
+        // The mover goes first in the list, which neither fitting nor clearing reorders.
+        Component mover = source with { Motion = source.Motion with { LPerHour = 1e-30 }, Variation =
+            source.Variation ?? fit.Imager.Curves.Blank };
+        Fit start = fit.With(fit.Model with { Sources =
+            [mover, .. fit.Model.Sources.Where(other => !ReferenceEquals(other, source))] }), next = start;
+        for (int stage = 0; stage < MostStages; stage++)
+        {
+            Fit cleared = SourceFitter.Refit(next.With(Cleared(next)), fit.Imager.NoiseJy, toleranceShare: 0.02);
+            (bool isSettled, next) =
+                (stage > 0 && next.GainOf(cleared) < price, stage > 0 && next.GainOf(cleared) < 0 ? next : cleared);
+            if (isSettled)
+            {
+                break;
+            }
+        }
+
+        // What lay on the track may have been a steady neighbour after all.
+        double refund =
+            (fit.Model.Count - next.Model.Count) + (price * (fit.Model.Sources.Length - next.Model.Sources.Length));
+        if (fit.GainOf(next) < price - refund)
+        {
+            (next, refund) = (SourceFitter.Refit(start, fit.Imager.NoiseJy), 0);
+        }
+
+        mover = next.Model.Sources[0];
+        Claim claim = new Claims(next.Data, next.State.Explanation, fit.Beam, fit.Imager.WhiteVariance, fit.Job)
+            .OfMotion(mover, 2.0 * fit.Model.Sources.Length, ChiSquaredOfVelocity(next, mover, next.Sums.Sources[0]));
+        Finding finding = new Vetter(next.Data, next.State.Explanation, fit.Imager.WhiteVariance, fit.Job)
+            .Assess([claim])[0];
+        string place = $"{Angle.FromRadians(mover.L)} east, {Angle.FromRadians(mover.M)} north";
+        return finding.IsSky
+            ? Proposal.Measured(fit, next.With(next.Model.Replace(mover, mover with { Finding = finding })),
+                price - refund, $"The source at {place} moves.")
+            : null;
+    }
+
+    private static SkyModel Cleared(Fit fit)
+    {
+        (Component mover, double[] hours) = (fit.Model.Sources[0], Motion.HoursOf(fit.Data.Set.Survey.TimesMjd));
+        (double L, double M)[] track = [.. Enumerable.Range(0, 33)
+            .Select(step => mover.PositionAt(double.Lerp(hours[0], hours[^1], step / 32.0)))];
+        return fit.Model.Where(other => ReferenceEquals(other, mover) || other.Motion.Moves
+            || other.Shape.Extent.Major > 2 * TrackWidths * fit.Beam.Major.Radians
+            || (other.Pixel < 0 && other.StrengthJy > 1.5 * mover.StrengthJy)
+            || Array.TrueForAll(track,
+                place => fit.Beam.SquaredWidths(other.L - place.L, other.M - place.M) > TrackWidths * TrackWidths));
+    }
+}

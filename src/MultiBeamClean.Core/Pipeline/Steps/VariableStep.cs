@@ -1,0 +1,135 @@
+using MultiBeamClean.Deconvolution;
+using MultiBeamClean.Measurement;
+using MultiBeamClean.Model;
+using MultiBeamClean.Variability;
+
+namespace MultiBeamClean.Pipeline;
+
+/// <summary>What a blind search saw of one model's residuals.</summary>
+internal sealed record SearchOutcome(Explanation Model, float[] VariabilityJy2, List<Component> Rejected);
+
+/// <summary>Gives curves to sources that vary, if they survive vetting.</summary>
+/// <param name="isBlind">Searches the whole image, and not only the fitted sources.</param>
+internal sealed class VariableStep(bool isBlind) : IStep
+{
+    // Each round measures this many peaks of the search, and as many of the brightest pixels. Rounds go on while any
+    // varies.
+    private const int PlacesInRound = 32;
+
+    // Closer than this, two curves cannot be told apart.
+    private const double ApartWidths = 0.7;
+
+    // Natural weights can raise a significance under the imaging weights by about this much.
+    private const double NaturalAdvantage = 1.5;
+
+    public Proposal? Propose(Fit fit)
+    {
+        Imager imager = fit.Imager;
+        ScoreMap? map = isBlind ? VariabilitySearch.Map(fit.Data, fit.State.Explanation, imager.Curves.TimeShares,
+            imager.TotalWeight, imager.Settings.Mask, fit.Job) : null;
+        var claims = new Claims(fit.Data, fit.State.Explanation, fit.Beam, imager.WhiteVariance, fit.Job);
+        var vetter = new Vetter(fit.Data, fit.State.Explanation, imager.WhiteVariance, fit.Job);
+
+        // Until the steady sky is cleaned as deep, its sidelobes are as large as a change.
+        double leastJy = Math.Max(imager.Settings.ThresholdJy, isBlind
+            ? 0
+            : (1 - imager.Settings.MajorGain) * imager.Rules.PeakJy / 2);
+        List<Claim> open = [.. claims.OfVariation([.. Candidates(fit, map)])
+            .Where(claim => claim.Change!.RmsJy > leastJy
+                && claim.LogProbability(1) < Math.Log(Objective.FalseAlarmRate / claim.Trials))
+            .OrderByDescending(claim => claim.Change!.RmsJy)];
+        List<Component> rejected = [];
+        imager.LastSearch = map is null
+            ? imager.LastSearch
+            : new SearchOutcome(fit.State.Explanation, map.Scores, rejected);
+        while (open.Count > 0)
+        {
+            // A change's sidelobes are less than half as strong, and a fit of those of like strength takes care of the
+            // rest.
+            Claim[] tier = [.. open.TakeWhile(claim => claim.Change!.RmsJy > open[0].Change!.RmsJy / 2)];
+            open.RemoveRange(0, tier.Length);
+            Component[] judged =
+                [.. tier.Zip(vetter.Assess(tier),
+                    (claim, finding) => claim.Hypothesis.Candidate with { Finding = finding })];
+            rejected.AddRange(judged.Zip(tier, (one, claim) => one with { Variation = claim.Change })
+                .Where(one => !one.Finding!.IsSky));
+            if (Array.FindAll(judged, one => one.Finding!.IsSky) is [_, ..] found
+                && WithCurves(fit, found) is { } proposal)
+            {
+                return proposal;
+            }
+        }
+
+        return null;
+    }
+
+    private static bool AreApart(Fit fit, Component a, Component b) =>
+        fit.Beam.SquaredWidths(a.L - b.L, a.M - b.M) > ApartWidths * ApartWidths;
+
+    // Half the false alarms are allowed to the known sources, and half to the rest of the image.
+    private static IEnumerable<(Component, double)> Candidates(Fit fit, ScoreMap? map)
+    {
+        List<Component> known = [.. fit.Model.Sources];
+        Component Blank(double l, double m) => new(l, m, new double[fit.Imager.Spectra.Length]);
+        foreach (Component pixel in fit.Model.Pixels.Where(pixel => map is not null && pixel.Shape is PointShape)
+            .OrderByDescending(pixel => pixel.StrengthJy))
+        {
+            if (known.Count < fit.Model.Sources.Length + PlacesInRound
+                && known.TrueForAll(other => AreApart(fit, other, pixel)))
+            {
+                known.Add(Blank(pixel.L, pixel.M));
+            }
+        }
+
+        double trials = 2.0 * known.Count, least =
+            Statistics.LogTailOf(Math.Sqrt(Objective.PriceOf(trials)) / NaturalAdvantage);
+        bool MayVary(int at) =>
+            map is not null || fit.Imager.Curves.LogProbability(null, fit.Sums.Sources[at], fit.NoiseScale) < least;
+        Component[] changing = Array.FindAll(fit.Model.Sources, source => source.Variation is not null);
+        return known.Where((source, at) => source.Variation is null && MayVary(at)).Select(source => (source, trials))
+            .Concat((map?.Peaks(PlacesInRound, map.PeakJy / 4, fit.Job) ?? [])
+                .Select(peak => (Blank(peak.L, peak.M), 2 * fit.Imager.BlindTrials)))
+            .Where(candidate => Array.TrueForAll(changing, other => AreApart(fit, other, candidate.Item1)));
+    }
+
+    private static Proposal? WithCurves(Fit fit, Component[] found)
+    {
+        // A source that is known comes before a peak at the same place. With few baselines, sidelobes can be as strong
+        // as it is.
+        const int BaselinesForEach = 15;
+        List<Component> sources = [.. fit.Model.Sources], taken = [];
+        foreach (Component one in found.OrderBy(one => one.Finding!.LogFalseAlarm))
+        {
+            Component source = one with { Variation = fit.Imager.Curves.Blank };
+            int at = sources.FindIndex(other => other.Variation is null && !AreApart(fit, other, one)
+                && other.Shape == one.Shape);
+            if (taken.Count * BaselinesForEach < Baselines.CountOf(fit.Data.Set.Antennas.Count)
+                && taken.TrueForAll(other => fit.Beam.SquaredWidths(other.L - one.L, other.M - one.M) > 4)
+                && (at >= 0 || sources.Count < fit.Imager.MostSources))
+            {
+                bool isSame = at >= 0 && fit.Beam.SquaredWidths(sources[at].L - one.L, sources[at].M - one.M)
+                    < ApartWidths * ApartWidths / 9;
+                sources.Insert(isSame ? at : sources.Count, isSame
+                    ? sources[at] with { Variation = source.Variation, Finding = source.Finding } : source);
+                sources.RemoveRange(at + 1, isSame ? 1 : 0);
+                taken.Add(one);
+            }
+        }
+
+        Fit next = SourceFitter.Refit(fit.With(fit.Model with { Sources = [.. sources] }), fit.Imager.NoiseJy / 10,
+            toleranceShare: 0.05);
+        if (taken.Count == 0 || !(fit.GainOf(next) > 0))
+        {
+            return null;
+        }
+
+        // The test under natural weights has the gain with the least noise, and the misfit has confirmed it.
+        string places = string.Join(
+            "; ", taken.Select(one => $"{Angle.FromRadians(one.L)} east, {Angle.FromRadians(one.M)} north"));
+        return new Proposal(
+            () => next,
+            taken.Sum(one => Math.Pow(Statistics.SigmasOf(one.Finding!.LogProbability), 2)),
+            taken.Sum(one => Objective.PriceOf(one.Finding!.Trials)),
+            $"Gave a curve to the source at {places}.");
+    }
+}

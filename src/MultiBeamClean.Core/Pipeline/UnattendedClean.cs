@@ -1,0 +1,110 @@
+using MultiBeamClean.Deconvolution;
+
+namespace MultiBeamClean.Pipeline;
+
+/// <summary>
+/// A change, with what it gains and what it costs in χ². One that takes parameters away has a negative price.
+/// </summary>
+/// <param name="Next">Makes the change.</param>
+internal sealed record Proposal(Func<Fit> Next, double Gain, double Price, string Description)
+{
+    /// <summary>One whose gain is measured on the data.</summary>
+    public static Proposal Measured(Fit fit, Fit next, double price, string description) =>
+        new(() => next, fit.GainOf(next), price, description);
+}
+
+/// <summary>One way to lower the objective. It keeps no state, so that a checkpoint needs none of it.</summary>
+internal interface IStep
+{
+    Proposal? Propose(Fit fit);
+}
+
+/// <summary>
+/// Lowers one objective: the weighted squared residual, plus a price for each parameter. Every round images the
+/// residual and asks the steps for changes. Those that gain more than their price are kept, until none does.
+/// </summary>
+internal static class UnattendedClean
+{
+    // The noise must fall by a twentieth in so many rounds, or a source be found. Otherwise the steps are only
+    // creeping.
+    private const int PatientRounds = 12;
+    private const int MostSetbacks = 4;
+
+    // Cheap, and all tried in every round. The first ones use the round's images.
+    private static readonly IStep[] Routine =
+        [new ColdStartStep(), new CleanStep(), new VariableStep(isBlind: false), new GainStep(isSearch: false),
+            new FlagStep(isFinal: false)];
+
+    // Dear, or safe only once the routine has done what it can. The first that has a change ends the round.
+    private static readonly IStep[] Searches =
+    [
+        new RefitStep(), new PruneStep(), new GainStep(isSearch: true), new FlagStep(isFinal: true), new OutsideStep(),
+        new MotionStep(), new VariableStep(isBlind: true), new BandGainStep(), new WeightStep(),
+    ];
+
+    public static CleanResult Run(CleanRequest request, Job job)
+    {
+        var fit = new Fit(new Imager(request.Beams, request.Settings, job), request.Start);
+        try
+        {
+            while (true)
+            {
+                fit = fit.With(fit.Imager.Image(fit.State));
+                request.Checkpoint?.Invoke(
+                    request.ResultOf(fit.Imager.Beams, fit.State, fit.Imager.Equations, StopReason.Unfinished));
+                StopReason? limit = LimitOf(fit, fit.State.History[request.EarlierCycles..]);
+                if ((limit is null ? Advance(fit) : null) is not { } next)
+                {
+                    return Conclusion.Of(fit, request, limit);
+                }
+
+                fit = next;
+            }
+        }
+        finally
+        {
+            fit.Imager.Dispose();
+        }
+    }
+
+    private static Fit? Advance(Fit fit) =>
+        IsCrawling(fit) ? First(Searches, fit) ?? All(Routine, fit) ?? Take(new DeepCleanStep(), fit)
+        : All(Routine, fit) ?? First(Searches, fit) ?? Take(new DeepCleanStep(), fit);
+
+    private static Fit? First(IStep[] steps, Fit fit) =>
+        steps.Select(step => Take(step, fit)).FirstOrDefault(next => next is not null);
+
+    private static Fit? All(IStep[] steps, Fit fit) =>
+        steps.Aggregate(fit, (latest, step) => Take(step, latest) ?? latest) is var last && last != fit ? last : null;
+
+    private static Fit? Take(IStep step, Fit fit)
+    {
+        if (step.Propose(fit) is not { } proposal || !(proposal.Gain > proposal.Price))
+        {
+            return null;
+        }
+
+        fit.Job.Verbose(
+            Invariant($"{proposal.Description} It gains {proposal.Gain:G3} for a price of {proposal.Price:G3}."));
+        return proposal.Next();
+    }
+
+    // Pixels can go on fitting the sidelobes of what only a search would find, so every third slow round searches
+    // first.
+    private static bool IsCrawling(Fit fit) =>
+        fit.State.History is [.., var before, _, var now] && now.Number % 3 == 0
+        && now.NoiseJy > before.NoiseJy / 2
+            && now.NoiseJy > Conclusion.NearThermal * fit.Imager.Equations.Noise.ThermalJy;
+
+    private static StopReason? LimitOf(Fit fit, MajorCycle[] history)
+    {
+        // Giving a source its curve need not lower the noise, so each one earns another round.
+        int window = PatientRounds + fit.Model.Sources.Count(source => source.Changes);
+        bool isStalled = history.Length > window
+            && history[^1].NoiseJy > 0.95 * history[..^window].Min(cycle => cycle.NoiseJy);
+        return fit.State.Iterations >= fit.Imager.Settings.Iterations ? StopReason.IterationLimit
+            : fit.State.Setbacks > MostSetbacks || !double.IsFinite(history[^1].PeakJy) ? StopReason.Diverged
+            : isStalled ? StopReason.Stalled
+            : null;
+    }
+}

@@ -1,0 +1,114 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using MultiBeamClean.Measurement;
+
+namespace MultiBeamClean.Variability;
+
+/// <summary>
+/// The products of a signal s, the residual r and the model M, where neither r nor M has had s taken out or put in.
+/// </summary>
+internal record struct ChangeCell(SignalSums Signal, ModelSums Model)
+{
+    public readonly double Power => Signal.SignalPower;
+
+    public static ChangeCell operator +(ChangeCell a, ChangeCell b) => new(
+        new SignalSums(a.Power + b.Power, a.Signal.SignalResidual + b.Signal.SignalResidual,
+            a.Signal.ModelSignal + b.Signal.ModelSignal),
+        new ModelSums(a.Model.ModelPower + b.Model.ModelPower, a.Model.ModelResidual + b.Model.ModelResidual));
+
+    public static ChangeCell operator *(double scale, ChangeCell a) => new(
+        new SignalSums(scale * a.Power, scale * a.Signal.SignalResidual, scale * a.Signal.ModelSignal),
+        new ModelSums(scale * a.Model.ModelPower, scale * a.Model.ModelResidual));
+
+    /// <summary>With the signal moved from the model to the residual.</summary>
+    public readonly ChangeCell PutBack()
+    {
+        (Complex overlap, Complex withModel) = (Signal.SignalResidual, Signal.ModelSignal);
+        return new(
+            new SignalSums(Power, overlap + Power, withModel - Power),
+            new ModelSums(Math.Max(0, Model.ModelPower - (2 * withModel.Real) + Power),
+                Model.ModelResidual + withModel - overlap - Power));
+    }
+}
+
+/// <summary>
+/// What the rivals of one hypothesis are tested on: its sums by stretch of time and baseline, and by time alone.
+/// </summary>
+internal sealed class ChangeSums
+{
+    private ChangeSums(Hypothesis hypothesis, VisibilitySet set)
+    {
+        (Hypothesis, AntennaCount) = (hypothesis, set.Antennas.Count);
+        Cells = Vectors.Zeros<ChangeCell>(hypothesis.Bins[^1] + 1, Baselines.CountOf(AntennaCount));
+        ByTime = new ChangeCell[set.IntegrationCount];
+    }
+
+    public Hypothesis Hypothesis { get; }
+
+    public int AntennaCount { get; }
+
+    /// <summary>[bin][baseline].</summary>
+    public ChangeCell[][] Cells { get; }
+
+    public ChangeCell[] ByTime { get; }
+
+    /// <summary>As many hypotheses as fit in memory share a pass.</summary>
+    public static IEnumerable<ChangeSums> Measure(MeasurementOperator data, Explanation model, Hypothesis[] hypotheses,
+        Job job)
+    {
+        double bytes = Baselines.CountOf(data.Set.Antennas.Count) * Unsafe.SizeOf<ChangeCell>()
+            * hypotheses.Select(one => one.Bins[^1] + 1.0).DefaultIfEmpty(1).Max();
+        foreach (Hypothesis[] batch in hypotheses.Chunk(
+            (int)data.Set.Processes.Min(Math.Clamp(data.Memory.SumBytes / bytes, 1, 1000))))
+        {
+            ChangeSums[] all = Array.ConvertAll(batch, hypothesis => new ChangeSums(hypothesis, data.Set));
+            Range[] parts =
+                [.. Enumerable.Repeat(Range.EndAt(data.Set.IntegrationCount), Math.Min(job.ThreadCount, all.Length))];
+            data.ForEachSlice(model, natural: true, parts, sum => new Consumer(sum, model, all, parts.Length), job);
+            foreach (ChangeSums sums in all)
+            {
+                foreach (ChangeCell[] cells in sums.Cells.Append(sums.ByTime))
+                {
+                    data.Set.Processes.Sum(MemoryMarshal.Cast<ChangeCell, double>(cells.AsSpan()));
+                    for (int at = 0; sums.Hypothesis.IsInModel && at < cells.Length; at++)
+                    {
+                        cells[at] = cells[at].PutBack();
+                    }
+                }
+
+                yield return sums;
+            }
+        }
+    }
+
+    // Each thread sees all the times, for its own share of the hypotheses.
+    private sealed class Consumer(DirectSum sum, Explanation model, ChangeSums[] all, int partCount) : ISliceConsumer
+    {
+        private readonly RowSums rows = new(sum, model.Instrument.Gains);
+        private readonly ModelSums[] ofModel = new ModelSums[TimeSlice.MostRows];
+        private readonly SignalSums[] ofSignal = new SignalSums[TimeSlice.MostRows];
+
+        [MethodImpl(Simd.Hot)]
+        public void Add(int part)
+        {
+            TimeSlice slice = sum.Slice;
+            rows.LoadModel();
+            rows.SumModel(ofModel);
+            for (int at = part; at < all.Length; at += partCount)
+            {
+                rows.LoadSignal(all[at].Hypothesis.Signal);
+                rows.SumSignal(ofSignal);
+                ChangeCell[] cells = all[at].Cells[all[at].Hypothesis.Bins[slice.Time]];
+                for (int row = 0; row < slice.RowCount; row++)
+                {
+                    var cell = new ChangeCell(ofSignal[row], ofModel[row]);
+                    cells[slice.Row(row).Baseline] += cell;
+                    all[at].ByTime[slice.Time] += cell;
+                }
+            }
+        }
+
+        public void Dispose() => rows.Dispose();
+    }
+}

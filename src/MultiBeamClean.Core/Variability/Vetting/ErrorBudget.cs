@@ -1,0 +1,201 @@
+using System.Numerics;
+
+namespace MultiBeamClean.Variability;
+
+/// <summary>
+/// The errors of the data as one candidate sees them: at its position and on its timescale. With the candidate's own
+/// change taken out, what is left on the baselines is the null distribution. Its part along δV = (ε_p + ε_q*) M tells
+/// how large the errors of the gains are, and the rest how large the errors of single baselines are.
+/// </summary>
+internal sealed class ErrorBudget
+{
+    // Gains that were fitted to these data may have taken up any share of a change, so they are left nearly free.
+    private const double FittedGainVariance = 0.1;
+
+    private readonly ChangeCell[][] cells;
+    private readonly (int P, int Q)[] pairs;
+    private readonly int antennaCount;
+    private readonly double white;
+
+    public ErrorBudget(ChangeSums sums, double whiteVariance, bool fittedPhases, bool fittedAmplitudes)
+    {
+        (antennaCount, pairs, white) = (sums.AntennaCount, Baselines.PairsOf(sums.AntennaCount), whiteVariance);
+        Plain = EstimateOf(sums.Cells.Select(bin => (Overlap(bin), Power(bin), white)));
+        cells = WithPoorBaselinesWeighedDown(sums.Cells);
+        (double Squares, double Count)[] scatter = Array.ConvertAll(cells, Scatter);
+        Variance = Raised(white, scatter.Sum(bin => bin.Squares), scatter.Sum(bin => bin.Count), 1);
+        Variances = Array.ConvertAll(scatter, bin => Raised(Variance, bin.Squares, bin.Count, scatter.Length));
+        AgainstScatter = EstimateOf(cells.Zip(Variances, (bin, variance) => (Overlap(bin), Power(bin), variance)));
+
+        GainSpace[] amplitudes =
+            Array.ConvertAll(cells, bin => new GainSpace(bin, pairs, antennaCount, isPhase: false));
+        GainSpace[] phases = Array.ConvertAll(cells, bin => new GainSpace(bin, pairs, antennaCount, isPhase: true));
+        double[] amplitudePriors = PriorsOf(amplitudes, fittedAmplitudes), phasePriors = PriorsOf(phases, fittedPhases);
+        AgainstGains = EstimateOf(cells.Select((bin, at) =>
+        {
+            (double overlap, double power) = amplitudes[at].Absorbed(Variances[at] / amplitudePriors[at]);
+            (double moreOverlap, double morePower) = phases[at].Absorbed(Variances[at] / phasePriors[at]);
+            return (Overlap(bin) - overlap - moreOverlap, Math.Max(0, Power(bin) - power - morePower), Variances[at]);
+        }));
+    }
+
+    /// <summary>Against white noise.</summary>
+    public Estimate Plain { get; }
+
+    /// <summary>Against the scatter of the baselines.</summary>
+    public Estimate AgainstScatter { get; }
+
+    /// <summary>Against that, and errors of the antennas' gains as large as the data show them to be.</summary>
+    public Estimate AgainstGains { get; }
+
+    /// <summary>Of a residual of unit weight, on the candidate's timescale.</summary>
+    public double Variance { get; }
+
+    private double[] Variances { get; }
+
+    /// <summary>The estimate without each antenna in turn.</summary>
+    public IEnumerable<(int Antenna, Estimate Estimate)> WithoutEachAntenna()
+    {
+        var lost = new (double Overlap, double Power)[antennaCount];
+        (double overlap, double power) = (0, 0);
+        for (int bin = 0; bin < cells.Length; bin++)
+        {
+            foreach (((int p, int q), ChangeCell cell) in pairs.Zip(cells[bin]))
+            {
+                (double own, double weight) =
+                    (cell.Signal.SignalResidual.Real / Variances[bin], cell.Power / Variances[bin]);
+                (overlap, power) = (overlap + own, power + weight);
+                (lost[p], lost[q]) =
+                    ((lost[p].Overlap + own, lost[p].Power + weight), (lost[q].Overlap + own, lost[q].Power + weight));
+            }
+        }
+
+        return lost.Select((own, antenna) =>
+            (antenna, Estimate.Of(overlap - own.Overlap, power - own.Power > 1e-6 * power ? power - own.Power : 0, 1)));
+    }
+
+    private static double Overlap(ChangeCell[] bin) => bin.Sum(cell => cell.Signal.SignalResidual.Real);
+
+    private static double Power(ChangeCell[] bin) => bin.Sum(cell => cell.Power);
+
+    private static Estimate EstimateOf(IEnumerable<(double Overlap, double Power, double Variance)> bins)
+    {
+        var all = bins.ToList();
+        return Estimate.Of(all.Sum(bin => bin.Overlap / bin.Variance), all.Sum(bin => bin.Power / bin.Variance), 1);
+    }
+
+    // A measured variance replaces the usual one only if chance is unlikely to have raised it so far.
+    private static double Raised(double usual, double squares, double count, int tries) =>
+        count >= 1 && squares > usual * Statistics.ChiSquaredAt(Math.Log(0.05 / tries), count)
+            ? squares / count
+            : usual;
+
+    // χ² of each baseline about the change that all of them share in this bin.
+    private static double[] Misfits(ChangeCell[] bin)
+    {
+        double multiple = Power(bin) > 0 ? Overlap(bin) / Power(bin) : 0;
+        return Array.ConvertAll(bin, cell => cell.Power > 0
+            ? Math.Pow((cell.Signal.SignalResidual - (multiple * cell.Power)).Magnitude, 2) / cell.Power : 0);
+    }
+
+    public static (double Squares, double Count) Scatter(ChangeCell[] bin) =>
+        (Misfits(bin).Sum(), Math.Max(0, (2 * bin.Count(cell => cell.Power > 0)) - 1));
+
+    private ChangeCell[][] WithPoorBaselinesWeighedDown(ChangeCell[][] all)
+    {
+        double[][] misfits = Array.ConvertAll(all, Misfits);
+        (double Squares, double Count)[] own =
+            [.. pairs.Select((_, at) => (misfits.Sum(bin => bin[at]), 2.0 * all.Count(bin => bin[at].Power > 0)))];
+        double usual = double.MaxNumber(white, Statistics.Median(own.Select(one => one.Squares / one.Count)));
+        double[] factors = Array.ConvertAll(own, one => one.Squares > 2 * usual * one.Count
+            ? usual / Raised(usual, one.Squares, one.Count, own.Length) : 1);
+        return Array.ConvertAll(all, bin => bin.Zip(factors, (cell, factor) => factor * cell).ToArray());
+    }
+
+    // The variance of a gain's error in each bin, from the power in the gains' directions beyond their share.
+    private double[] PriorsOf(GainSpace[] spaces, bool wereFitted)
+    {
+        double Excess(IEnumerable<int> bins, int tries)
+        {
+            (double squares, double count) =
+                (bins.Sum(at => spaces[at].Squares / Variances[at]), bins.Sum(at => spaces[at].Rank));
+            return (Raised(1, squares, count, tries) - 1) * count
+                / Math.Max(double.Epsilon, bins.Sum(at => spaces[at].Trace / Variances[at]));
+        }
+
+        double overall = wereFitted ? FittedGainVariance : Excess(Enumerable.Range(0, spaces.Length), 1);
+        return [.. spaces.Select((_, at) => Math.Max(overall, Excess([at], spaces.Length)))];
+    }
+
+    /// <summary>
+    /// The directions in which errors of the antennas' amplitudes or phases move one bin's visibilities.
+    /// </summary>
+    private sealed class GainSpace
+    {
+        private readonly double[][] normal;
+        private readonly double[] ofSignal, ofResidual;
+
+        public GainSpace(ChangeCell[] bin, (int P, int Q)[] pairs, int antennaCount, bool isPhase)
+        {
+            (normal, ofSignal, ofResidual) =
+                (Vectors.Zeros<double>(antennaCount, antennaCount), new double[antennaCount], new double[antennaCount]);
+            double sign = isPhase ? -1 : 1;
+            double Part(Complex value) => isPhase ? value.Imaginary : value.Real;
+            foreach (((int p, int q), ChangeCell cell) in pairs.Zip(bin))
+            {
+                double power = cell.Model.ModelPower;
+                (normal[p][p], normal[q][q]) = (normal[p][p] + power, normal[q][q] + power);
+                normal[p][q] = normal[q][p] = sign * power;
+                (ofSignal[p], ofSignal[q]) =
+                    (ofSignal[p] + Part(cell.Signal.ModelSignal), ofSignal[q] + (sign * Part(cell.Signal.ModelSignal)));
+                (ofResidual[p], ofResidual[q]) = (ofResidual[p] + Part(cell.Model.ModelResidual),
+                    ofResidual[q] + (sign * Part(cell.Model.ModelResidual)));
+            }
+
+            RemoveCommonFactor();
+            var factor = new GramFactor(normal, 1e-6);
+            double[] rest = Vectors.Sum(ofResidual, Power(bin) > 0 ? -Overlap(bin) / Power(bin) : 0, ofSignal);
+            (Squares, Rank, Trace) =
+                (Vectors.Dot(rest, factor.Solve(rest)), factor.Kept.Length, normal.Select((row, at) => row[at]).Sum());
+        }
+
+        /// <summary>The χ², at unit variance, that free gains take from what the candidate leaves.</summary>
+        public double Squares { get; }
+
+        public int Rank { get; }
+
+        public double Trace { get; }
+
+        /// <summary>
+        /// How much of Σ w s* r and of Σ w |s|² gains take, given the ratio of the noise's variance to theirs.
+        /// </summary>
+        public (double Overlap, double Power) Absorbed(double stiffness)
+        {
+            if (!double.IsFinite(stiffness) || Rank == 0)
+            {
+                return (0, 0);
+            }
+
+            double[][] stiff =
+                [.. normal.Zip(Vectors.Identity(normal.Length), (row, unit) => Vectors.Sum(row, stiffness, unit))];
+            double[] taken = new GramFactor(stiff, 1e-9).Solve(ofSignal);
+            return (Vectors.Dot(taken, ofResidual), Vectors.Dot(taken, ofSignal));
+        }
+
+        // A factor common to all antennas is a rival of its own. Phases have none, and their rows sum to zero already.
+        private void RemoveCommonFactor()
+        {
+            double[] withCommon = Array.ConvertAll(normal, row => row.Sum());
+            (double power, double signal, double residual) = (withCommon.Sum(), ofSignal.Sum(), ofResidual.Sum());
+            if (power > 1e-6 * normal.Select((row, at) => row[at]).Sum())
+            {
+                Vectors.AddScaled(ofSignal, -signal / power, withCommon);
+                Vectors.AddScaled(ofResidual, -residual / power, withCommon);
+                for (int row = 0; row < normal.Length; row++)
+                {
+                    Vectors.AddScaled(normal[row], -withCommon[row] / power, withCommon);
+                }
+            }
+        }
+    }
+}

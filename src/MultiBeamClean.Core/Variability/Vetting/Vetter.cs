@@ -1,0 +1,139 @@
+using MultiBeamClean.Measurement;
+using MultiBeamClean.Model;
+
+namespace MultiBeamClean.Variability;
+
+/// <summary>A hypothesis with its test.</summary>
+/// <param name="Trials">The positions among which the candidate was found.</param>
+/// <param name="LogProbability">That of the change under noise of the given multiple of the white variance.</param>
+internal sealed record Claim(Hypothesis Hypothesis, double Trials, Func<double, double> LogProbability)
+{
+    /// <summary>For a claim of variation: the change in the mean over the band.</summary>
+    public Variation? Change { get; init; }
+
+    /// <summary>The verdict if it survives.</summary>
+    public Verdict Verdict { get; init; } = Verdict.Variable;
+
+    /// <summary>Whether the flux rises from nothing or changes its sign, which no gain can make it do.</summary>
+    public bool ReachesZero { get; init; }
+
+    /// <summary>Whether the model has resolved emission around it, whose errors could mimic a change.</summary>
+    public bool IsAmongStructure { get; init; }
+}
+
+/// <summary>
+/// Tests claims against their rivals. Errors that come as noise (those of baselines and of gains) raise the noise of
+/// the claim's own test, which it must pass again. Each other rival is fitted beside the change, which must be left.
+/// </summary>
+internal sealed class Vetter(MeasurementOperator data, Explanation model, double whiteVariance, Job job)
+{
+    // With less of the model's power than this outside the candidate, it "holds nearly all the flux".
+    private const double LeastOtherShare = 0.1;
+
+    // A rival is tried once, with no search, so one sided and with no trials this is the false-alarm rate.
+    private static readonly double DecisiveSigmas = Statistics.SigmasOf(Math.Log(2 * Objective.FalseAlarmRate));
+
+    private enum Outcome
+    {
+        Survives,
+        Explained,
+        Undecided,
+    }
+
+    public Finding[] Assess(Claim[] claims)
+    {
+        (Finding Finding, Estimate Best, double Variance)[] first =
+            [.. ChangeSums.Measure(data, model, Array.ConvertAll(claims, claim => claim.Hypothesis), job)
+                .Zip(claims, AssessInstrument)];
+        Finding[] findings = Array.ConvertAll(first, one => one.Finding);
+        int[] open = [.. Enumerable.Range(0, claims.Length).Where(at => findings[at].IsSky)];
+        var left = StructureSums.Measure(data, model, Array.ConvertAll(open, at => claims[at].Hypothesis), job);
+        foreach ((int at, (double overlap, double power)) in open.Zip(left))
+        {
+            var estimate = Estimate.Of(overlap, power, first[at].Variance);
+            Outcome outcome = Judge(estimate, first[at].Best);
+            findings[at] = findings[at] with { Rivals =
+                [.. findings[at].Rivals, Score(Verdict.SteadyStructure, estimate, first[at].Best)] };
+            if (outcome == Outcome.Explained || (outcome == Outcome.Undecided && claims[at].IsAmongStructure))
+            {
+                findings[at] = Reject(findings[at], Verdict.SteadyStructure,
+                    "Steady structure around it fits as well: the baselines cross its fringes as the Earth turns.");
+            }
+        }
+
+        return findings;
+    }
+
+    private static Finding Reject(Finding finding, Verdict verdict, string reason) =>
+        finding with { Verdict = verdict, Reason = reason };
+
+    private static RivalScore Score(Verdict rival, Estimate left, Estimate whole) =>
+        new(rival, left.Value / whole.Value, left.Sigmas);
+
+    // Sky leaves the whole change and the rival none of it, so the likelier is on either side of a half.
+    private static Outcome Judge(Estimate left, Estimate whole) =>
+        left.Value > whole.Value / 2 ? (left.Sigmas > DecisiveSigmas ? Outcome.Survives : Outcome.Undecided)
+        : whole.Value - left.Value > DecisiveSigmas * left.Error ? Outcome.Explained : Outcome.Undecided;
+
+    // Fits a factor on the whole model in every integration beside the signal.
+    private static (Estimate Estimate, double OtherShare) BesideCommonGain(ChangeSums sums, double variance)
+    {
+        (double overlap, double power) = (0, 0);
+        foreach ((SignalSums signal, ModelSums whole) in sums.ByTime)
+        {
+            double share = whole.ModelPower > 1e-9 * signal.SignalPower
+                ? signal.ModelSignal.Real / whole.ModelPower
+                : 0;
+            overlap += signal.SignalResidual.Real - (share * whole.ModelResidual.Real);
+            power += signal.SignalPower - (share * signal.ModelSignal.Real);
+        }
+
+        double otherShare = power / sums.ByTime.Sum(cell => cell.Power);
+        return (Estimate.Of(overlap, otherShare > 1e-4 ? power : 0, variance), otherShare);
+    }
+
+    private (Finding, Estimate, double) AssessInstrument(ChangeSums sums, Claim claim)
+    {
+        var budget = new ErrorBudget(sums, whiteVariance, model.Instrument.Gains is not null,
+            model.Instrument.Gains?.HasAmplitudes == true);
+        double LogProbabilityOf(Estimate estimate) =>
+            estimate.Sigmas > 0 && budget.Plain.Sigmas > 0
+                ? claim.LogProbability(Math.Pow(budget.Plain.Sigmas / estimate.Sigmas, 2)) : 0;
+        Estimate best = budget.AgainstGains;
+        (Estimate common, double otherShare) = BesideCommonGain(sums, budget.Variance);
+        (int antenna, Estimate without) = budget.WithoutEachAntenna().MinBy(one => one.Estimate.Sigmas);
+        var finding = new Finding(LogProbabilityOf(best), claim.Trials)
+        {
+            Verdict = claim.Verdict,
+            Reason = "It survives the errors of baselines and gains, leaving out any antenna, and a fit of steady "
+                + "structure.",
+            Rivals =
+            [
+                Score(Verdict.Chance, budget.AgainstScatter, best), Score(Verdict.AntennaGains, best, budget.Plain),
+                Score(Verdict.CommonGain, common, best), Score(Verdict.OneAntenna, without, budget.AgainstScatter),
+            ],
+        };
+        double limit = Math.Log(Objective.FalseAlarmRate / claim.Trials);
+        Outcome ofCommon = claim.ReachesZero ? Outcome.Survives : Judge(common, best);
+        finding = LogProbabilityOf(budget.AgainstScatter) > limit && finding.LogProbability > limit
+                ? Reject(finding, Verdict.Chance,
+                    Invariant($"On its timescale the baselines scatter ")
+                    + Invariant($"{Math.Sqrt(budget.Variance / whiteVariance):0.0} times as much as their noise, ")
+                    + Invariant($"and that explains it."))
+            : finding.LogProbability > limit || best.Value < budget.AgainstScatter.Value / 2
+                ? Reject(finding, Verdict.AntennaGains,
+                    "Errors of the antennas' gains, as large as the data show, explain it.")
+            : ofCommon == Outcome.Explained
+                || (ofCommon == Outcome.Undecided && otherShare > LeastOtherShare && common.Value < best.Value / 2)
+                ? Reject(finding, Verdict.CommonGain,
+                    "The rest of the sky changes with it, so it is a gain common to all antennas.")
+            : sums.AntennaCount > 3 && Judge(without, budget.AgainstScatter) == Outcome.Explained
+                ? Reject(finding, Verdict.OneAntenna,
+                    $"It goes when antenna {data.Set.Antennas[antenna].Name} is left out.")
+            : ofCommon == Outcome.Undecided && otherShare <= LeastOtherShare && claim.Verdict == Verdict.Variable
+                ? Reject(finding, Verdict.VariableOrGain, "It holds nearly all the flux, so its change cannot be "
+                    + "told from a gain common to all antennas. That gain is held at one.")
+            : finding;
+        return (finding, best, budget.Variance);
+    }
+}
