@@ -24,14 +24,16 @@ public sealed class NewSimulatedVisibilityCommand : ComputeCmdlet
 
         if (Scenario.BaseObject is not (string or FileSystemInfo))
         {
-            Simulate(ScenarioFile.Parse(PowerShellJson.From(Scenario), "simulation", SessionState.Path.CurrentFileSystemLocation.ProviderPath));
+            string json = PowerShellJson.From(Scenario);
+            string folder = SessionState.Path.CurrentFileSystemLocation.ProviderPath;
+            Simulate(job => ScenarioFile.Parse(json, "simulation", folder, job));
             return;
         }
 
         string name = Scenario.BaseObject is FileSystemInfo file ? file.FullName : (string)Scenario.BaseObject;
         if (ScenarioFile.ShippedNames.Contains(name, StringComparer.OrdinalIgnoreCase) && !File.Exists(FullPath(name)))
         {
-            Simulate(ScenarioFile.Shipped(name));
+            Simulate(_ => ScenarioFile.Shipped(name));
             return;
         }
 
@@ -42,9 +44,10 @@ public sealed class NewSimulatedVisibilityCommand : ComputeCmdlet
 
         foreach (string path in ExistingPaths(name))
         {
-            Guard(path, () => Simulate(ScenarioFile.Read(path)));
+            Guard(path, () => Simulate(job => ScenarioFile.Read(path, job)));
         }
     }
 
-    private void Simulate(Scenario scenario) => WriteObject(Run(job => Ranks.MakeSet(Simulator.Create(scenario, job), Distributed, job)));
+    private void Simulate(Func<Jobs.Job, Scenario> read) =>
+        WriteObject(Run(job => Ranks.MakeSet(Simulator.Create(read(job), job), Distributed, job)));
 }

@@ -15,8 +15,10 @@ internal sealed class LightCurveShape
 
     public static LightCurveShape Constant { get; } = new(_ => 1, 1);
 
-    /// <summary>The mean of the curve, or 1 for a curve whose mean is meant to be zero.</summary>
+    /// <summary>The mean of the curve, or 1 for a curve that is scaled by its peak.</summary>
     public double Divisor { get; }
+
+    public bool IsPulsed { get; private init; }
 
     public static LightCurveShape Rise(double magnitudes, double centre, double width)
     {
@@ -34,6 +36,10 @@ internal sealed class LightCurveShape
     public static LightCurveShape Eclipse(double depth, double centre, double width) => new(x => Math.Abs(x - centre) < width / 2 ? 1 - depth : 1);
 
     public static LightCurveShape ZeroMeanSine(double cycles, double phase) => new(x => Math.Sin(Math.Tau * ((cycles * x) + phase)), 1);
+
+    /// <summary>1 for <paramref name="width"/> after the start and after each period, and 0 otherwise.</summary>
+    public static LightCurveShape Pulses(double start, double width, double period = double.PositiveInfinity) =>
+        new(x => x >= start && (x - start) % period < width ? 1 : 0, 1) { IsPulsed = true };
 
     /// <summary>The factor on the source's flux density.</summary>
     public double At(double x) => curve(x) / Divisor;

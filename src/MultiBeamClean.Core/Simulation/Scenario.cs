@@ -44,6 +44,12 @@ internal sealed record Scenario
 
     public IReadOnlyList<ScenarioSource> Sources { get; init; } = [];
 
+    public ScenarioBeam? PrimaryBeam { get; init; }
+
+    public ScenarioGains? Gains { get; init; }
+
+    public ScenarioInterference? Interference { get; init; }
+
     public double MidFrequencyHz => FirstChannelHz + (ChannelWidthHz * (Channels - 1) / 2);
 
     private double TransitMjd
@@ -58,6 +64,10 @@ internal sealed record Scenario
 
     public double MjdAt(int day, double hourAngle) => TransitMjd + ((day + (hourAngle / 24)) / SiderealDaysPerDay);
 
+    /// <summary>Hours of hour angle from the middle of the whole track, about which sources move.</summary>
+    public double HoursFromMiddle(int day, double hourAngle) =>
+        (24 * (day - ((Days[0] + Days[^1]) / 2.0))) + hourAngle - ((HourAngle.Start + HourAngle.End) / 2);
+
     /// <summary>The x of the light curves.</summary>
     public double FractionAt(double hourAngle) => (hourAngle - HourAngle.Start) / (HourAngle.End - HourAngle.Start);
 
@@ -69,30 +79,4 @@ internal sealed record Scenario
         double x = FractionAt(hours - (24.0 * day));
         return source.MidBandFluxJy(dayIndex, x) * Math.Pow((frequencyHz ?? MidFrequencyHz) / MidFrequencyHz, source.SpectralIndexAt(x));
     }
-}
-
-/// <summary>A point, or a Gaussian if it has a major axis. East and north are the direction cosines l and m.</summary>
-internal sealed record ScenarioSource(double EastArcsec, double NorthArcsec, double FluxJy)
-{
-    public LightCurveShape LightCurve { get; init; } = LightCurveShape.Constant;
-
-    /// <summary>One curve for each of the scenario's days, in place of <see cref="LightCurve"/>.</summary>
-    public IReadOnlyList<LightCurveShape>? DailyLightCurves { get; init; }
-
-    /// <summary>One flux density for each of the scenario's days, in place of <see cref="FluxJy"/>.</summary>
-    public IReadOnlyList<double>? DailyFluxesJy { get; init; }
-
-    public (double Start, double End) SpectralIndex { get; init; }
-
-    /// <summary>Full width at half maximum.</summary>
-    public double MajorArcsec { get; init; }
-
-    public double MinorArcsec { get; init; }
-
-    /// <summary>Of the major axis, from north through east.</summary>
-    public double AngleDeg { get; init; }
-
-    public double MidBandFluxJy(int dayIndex, double x) => (DailyFluxesJy?[dayIndex] ?? FluxJy) * (DailyLightCurves?[dayIndex] ?? LightCurve).At(x);
-
-    public double SpectralIndexAt(double x) => double.Lerp(SpectralIndex.Start, SpectralIndex.End, x);
 }

@@ -1,12 +1,18 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
+using MultiBeamClean.Instrument;
+using MultiBeamClean.Measurement;
+using MultiBeamClean.Model;
 
 namespace MultiBeamClean.Simulation;
 
-/// <summary>Makes the visibilities of a scenario by a direct sum in double precision, a block at a time.</summary>
+/// <summary>Makes the visibilities of a scenario with the measurement equation, a block at a time.</summary>
 internal sealed class Simulator : IVisibilitySource
 {
+    private static readonly Job OneThread = new() { ThreadCount = 1 };
+
     private readonly Scenario scenario;
+    private readonly ScenarioSource[] faintestFirst;
+    private readonly Interference? interference;
     private readonly Track track;
     private readonly double[] logFrequencyRatios;
     private readonly int rowsPerBlock;
@@ -17,6 +23,11 @@ internal sealed class Simulator : IVisibilitySource
     {
         this.scenario = scenario;
         track = new Track(scenario, job);
+        SimulationLimits.RequireWork(scenario.Name, (double)track.RowCount * scenario.Channels, scenario.Sources.Count);
+        interference = scenario.Interference is { } wanted ? new Interference(wanted, scenario, track.StepCount) : null;
+
+        // Sums in single precision lose least in this order.
+        faintestFirst = [.. scenario.Sources.OrderBy(source => Math.Abs(source.FluxJy))];
         double[] frequenciesHz = [.. Enumerable.Range(0, scenario.Channels).Select(channel => scenario.FirstChannelHz + (channel * scenario.ChannelWidthHz))];
         logFrequencyRatios = [.. frequenciesHz.Select(frequencyHz => Math.Log(frequencyHz / scenario.MidFrequencyHz))];
         rowsPerBlock = Math.Max(1, VisibilityBlock.TargetSampleCount / scenario.Channels);
@@ -31,7 +42,9 @@ internal sealed class Simulator : IVisibilitySource
             Telescope = scenario.Array.Name,
             PhaseCentre = new SkyDirection(scenario.RightAscensionDeg, scenario.DeclinationDeg),
             Stokes = scenario.Stokes,
-            Antennas = scenario.Array.Stations,
+            Antennas = scenario.PrimaryBeam is null
+                ? scenario.Array.Stations
+                : [.. scenario.Array.Stations.Select(station => station with { Mount = Mount.AltAzimuth })],
             Layouts = [new ChannelLayout(frequenciesHz, [.. frequenciesHz.Select(_ => Math.Abs(scenario.ChannelWidthHz))], new int[scenario.Channels])],
         };
     }
@@ -60,111 +73,47 @@ internal sealed class Simulator : IVisibilitySource
 
     private VisibilityBlock Generate(long firstRow)
     {
-        int channels = scenario.Channels;
-        (VisibilityRow[] rows, int[] steps) = track.Rows(firstRow, (int)Math.Min(rowsPerBlock, track.RowCount - firstRow));
-        var values = new ComplexFloat[rows.Length * channels];
-        var sky = new SkySum(scenario, logFrequencyRatios);
-        for (int row = 0; row < rows.Length; row++)
-        {
-            if (row == 0 || steps[row] != steps[row - 1])
-            {
-                sky.MoveTo(track.DayIndexOf(steps[row]), scenario.FractionAt(track.HourAngleOf(steps[row])));
-            }
-
-            sky.Evaluate(rows[row]);
-            for (int channel = 0; channel < channels; channel++)
-            {
-                Complex noise = scenario.NoiseJy > 0 ? scenario.NoiseJy * UnitNoise(((firstRow + row) * channels) + channel) : 0;
-                values[(row * channels) + channel] = new((float)(sky.Real[channel] + noise.Real), (float)(sky.Imaginary[channel] + noise.Imaginary));
-            }
-        }
-
-        var weights = new float[values.Length];
+        (int channels, int rowCount) = (scenario.Channels, (int)Math.Min(rowsPerBlock, track.RowCount - firstRow));
+        (VisibilityRow[] rows, int[] steps) = track.Rows(firstRow, rowCount);
+        var weights = new float[rowCount * channels];
         Array.Fill(weights, scenario.NoiseJy > 0 ? (float)Math.Pow(scenario.NoiseJy, -2) : 1);
-        return new VisibilityBlock(0, rows, values, weights);
-    }
-
-    // Box-Muller on a hash of seed and sample, so that no generator state ties the noise to an order of reading.
-    private Complex UnitNoise(long sample)
-    {
-        ulong bits = Mix(Mix((ulong)scenario.Seed) + ((ulong)sample * 0x9E3779B97F4A7C15));
-        double radius = Math.Sqrt(-2 * Math.Log(((bits >> 32) + 0.5) / (1L << 32)));
-        return Complex.FromPolarCoordinates(radius, Math.Tau * (uint)bits / (1L << 32));
-    }
-
-    // The finaliser of SplitMix64.
-    private static ulong Mix(ulong bits)
-    {
-        bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9;
-        bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EB;
-        return bits ^ (bits >> 31);
-    }
-
-    /// <summary>The sum over sources for one row, with channels in vector lanes.</summary>
-    private sealed class SkySum(Scenario scenario, double[] logFrequencyRatios)
-    {
-        private readonly double[][] spectraJy = [.. scenario.Sources.Select(_ => Padded(scenario.Channels))];
-
-        public double[] Real { get; } = Padded(scenario.Channels);
-
-        public double[] Imaginary { get; } = Padded(scenario.Channels);
-
-        public void MoveTo(int dayIndex, double x)
+        VisibilityBlock block = Observe(new(0, rows, new ComplexFloat[weights.Length], weights), steps[0]);
+        for (int row = 0; interference is not null && row < rowCount; row++)
         {
-            foreach ((int index, ScenarioSource source) in scenario.Sources.Index())
-            {
-                (double fluxJy, double spectralIndex) = (source.MidBandFluxJy(dayIndex, x), source.SpectralIndexAt(x));
-                for (int channel = 0; channel < logFrequencyRatios.Length; channel++)
-                {
-                    spectraJy[index][channel] = spectralIndex == 0 ? fluxJy : fluxJy * Math.Exp(spectralIndex * logFrequencyRatios[channel]);
-                }
-            }
+            interference.AddTo(block.Values.AsSpan(row * channels, channels), rows[row], steps[row]);
         }
 
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public void Evaluate(VisibilityRow row)
+        var draws = new Draws(scenario.Seed);
+        for (int at = 0; scenario.NoiseJy > 0 && at < weights.Length; at++)
         {
-            Array.Clear(Real);
-            Array.Clear(Imaginary);
-            int lanes = Vector<double>.Count;
-            Vector<double> firstHz = Vector.CreateSequence(scenario.FirstChannelHz, scenario.ChannelWidthHz);
-            double strideHz = lanes * scenario.ChannelWidthHz;
-            for (int index = 0; index < spectraJy.Length; index++)
-            {
-                ScenarioSource source = scenario.Sources[index];
-                (double l, double m) = (source.EastArcsec * Angle.RadiansPerArcsec, source.NorthArcsec * Angle.RadiansPerArcsec);
-                double radiansPerHz = Math.Tau * ((row.UMetres * l) + (row.VMetres * m) + (row.WMetres * SkyDirection.NMinusOne(l, m))) / VisibilityBlock.SpeedOfLightMetresPerSecond;
-                double taper = source.MajorArcsec > 0 ? TaperPerHzSquared(source, row) : 0;
-
-                // Channels are evenly spaced, so one fixed rotation takes each vector of phasors to the next.
-                (Vector<double> sin, Vector<double> cos) = Vector.SinCos(firstHz * radiansPerHz);
-                (double strideSin, double strideCos) = Math.SinCos(strideHz * radiansPerHz);
-                Vector<double> frequencyHz = firstHz;
-                for (int at = 0; at < Real.Length; at += lanes)
-                {
-                    var fluxJy = new Vector<double>(spectraJy[index], at);
-                    if (taper != 0)
-                    {
-                        fluxJy *= Vector.Exp(frequencyHz * frequencyHz * -taper);
-                        frequencyHz += new Vector<double>(strideHz);
-                    }
-
-                    (new Vector<double>(Real, at) + (fluxJy * cos)).CopyTo(Real, at);
-                    (new Vector<double>(Imaginary, at) + (fluxJy * sin)).CopyTo(Imaginary, at);
-                    (sin, cos) = ((sin * strideCos) + (cos * strideSin), (cos * strideCos) - (sin * strideSin));
-                }
-            }
+            Complex noise = scenario.NoiseJy * draws.Gaussian((firstRow * channels) + at);
+            (float real, float imaginary) = block.Values[at];
+            block.Values[at] = new((float)(real + noise.Real), (float)(imaginary + noise.Imaginary));
         }
 
-        private static double TaperPerHzSquared(ScenarioSource source, VisibilityRow row)
-        {
-            (double sin, double cos) = Math.SinCos(double.DegreesToRadians(source.AngleDeg));
-            double along = source.MajorArcsec * ((row.UMetres * sin) + (row.VMetres * cos));
-            double across = source.MinorArcsec * ((row.UMetres * cos) - (row.VMetres * sin));
-            const double Scale = Math.PI * Angle.RadiansPerArcsec / VisibilityBlock.SpeedOfLightMetresPerSecond;
-            return Scale * Scale * ((along * along) + (across * across)) / (4 * Math.Log(2));
-        }
+        return block;
+    }
 
-        private static double[] Padded(int count) => new double[(count + Vector<double>.Count - 1) / Vector<double>.Count * Vector<double>.Count];
+    // A block is surveyed alone, so that nothing grows with the length of the track.
+    private VisibilityBlock Observe(VisibilityBlock empty, int firstStep)
+    {
+        var survey = new VisibilitySurvey(Observation, 1);
+        survey.Add(0, empty);
+        survey.Complete(SingleProcess.Instance);
+        int[] steps = [.. Enumerable.Range(firstStep, survey.TimesMjd.Length)];
+        (int, double)[] times =
+            Array.ConvertAll(steps, step => (track.DayIndexOf(step), scenario.FractionAt(track.HourAngleOf(step))));
+        double[] hours = Array.ConvertAll(
+            steps, step => scenario.HoursFromMiddle(scenario.Days[track.DayIndexOf(step)], track.HourAngleOf(step)));
+        Antenna[] antennas = [.. Observation.Antennas.Where((_, antenna) => survey.UsesAntenna(antenna))];
+        var instrument = new InstrumentModel(
+            scenario.Gains?.TableAt(hours, antennas),
+            scenario.PrimaryBeam is { } beam ? [beam.TermOn(Observation, survey)] : []);
+
+        var chunk = new SampleChunk(survey, empty.Rows.Length, empty.Values.Length);
+        chunk.Load(empty, Observation);
+        Emitter[] emitters = Array.ConvertAll(faintestFirst, source => source.EmitterOn(times, logFrequencyRatios));
+        new MeasurementEquation(hours, instrument).Observe(chunk, emitters, OneThread);
+        return chunk.Unload(empty);
     }
 }

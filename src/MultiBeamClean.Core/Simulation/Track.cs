@@ -3,7 +3,10 @@ namespace MultiBeamClean.Simulation;
 /// <summary>The rows of a scenario: which baselines see the source at each step, and their u, v and w.</summary>
 internal sealed class Track
 {
+    private const int StepsPerReport = 1024;
+
     private readonly Scenario scenario;
+    private readonly int[] allStations;
     private readonly double longitudeRadians;
     private readonly double[] hourAngles;
     private readonly long[] rowsBefore;
@@ -11,17 +14,36 @@ internal sealed class Track
     public Track(Scenario scenario, Job job)
     {
         (this.scenario, longitudeRadians) = (scenario, scenario.Array.LongitudeRadians);
-        double stepCount = Math.Floor(((scenario.HourAngle.End - scenario.HourAngle.Start) * 3600 / scenario.IntegrationSeconds) + 1e-6);
-        MemoryBudget.Require(job, stepCount * scenario.Days.Count * 64, "The simulation", "Use longer integrations or fewer days.");
-        hourAngles = [.. Enumerable.Range(0, (int)stepCount)
-            .Select(step => scenario.HourAngle.Start + ((step + 0.5) * scenario.IntegrationSeconds / 3600))
-            .Where(hours => !scenario.Gaps.Any(gap => hours >= gap.Start && hours < gap.End) && StationsUp(hours).Length > 1)];
-        rowsBefore = new long[(hourAngles.Length * scenario.Days.Count) + 1];
-        for (int step = 0; step + 1 < rowsBefore.Length; step++)
+        allStations = [.. Enumerable.Range(0, scenario.Array.Stations.Count)];
+        (double start, double end) = scenario.HourAngle;
+        double stepCount = Math.Floor(((end - start) * 3600 / scenario.IntegrationSeconds) + 1e-6);
+        const string Remedy = "Use longer integrations or fewer days.";
+        double total = stepCount * scenario.Days.Count;
+        SimulationLimits.Require(scenario.Name, total, SimulationLimits.Integrations, "integrations", Remedy);
+        MemoryBudget.Require(job, total * 64, "The simulation", Remedy);
+
+        var steps = new List<(double Hours, long Rows)>();
+        for (int step = 0; step < stepCount; step++)
         {
-            job.Cancellation.ThrowIfCancellationRequested();
-            long stations = StationsUp(HourAngleOf(step)).Length;
-            rowsBefore[step + 1] = rowsBefore[step] + (stations * (stations - 1) / 2);
+            if (step % StepsPerReport == 0)
+            {
+                job.Cancellation.ThrowIfCancellationRequested();
+                job.Progress("Laying out the track", step / stepCount);
+            }
+
+            double hours = start + ((step + 0.5) * scenario.IntegrationSeconds / 3600);
+            bool isGap = scenario.Gaps.Any(gap => hours >= gap.Start && hours < gap.End);
+            if (!isGap && StationsUp(hours).LongLength is > 1 and long stations)
+            {
+                steps.Add((hours, stations * (stations - 1) / 2));
+            }
+        }
+
+        hourAngles = [.. steps.Select(step => step.Hours)];
+        rowsBefore = new long[(steps.Count * scenario.Days.Count) + 1];
+        for (int step = 0; step < StepCount; step++)
+        {
+            rowsBefore[step + 1] = rowsBefore[step] + steps[step % steps.Count].Rows;
         }
 
         if (RowCount == 0)
@@ -31,6 +53,8 @@ internal sealed class Track
     }
 
     public long RowCount => rowsBefore[^1];
+
+    public int StepCount => rowsBefore.Length - 1;
 
     public int DayIndexOf(int step) => step / hourAngles.Length;
 
@@ -73,8 +97,9 @@ internal sealed class Track
         return ((station.XMetres * sinHour) + (station.YMetres * cosHour), (station.ZMetres * cosDec) - (towardsSource * sinDec), (station.ZMetres * sinDec) + (towardsSource * cosDec));
     }
 
-    private int[] StationsUp(double hours) => [.. Enumerable.Range(0, scenario.Array.Stations.Count)
-        .Where(station => scenario.ElevationLimitDeg is not { } limitDeg || ElevationDeg(scenario.Array.Stations[station], hours) >= limitDeg)];
+    private int[] StationsUp(double hours) => scenario.ElevationLimitDeg is { } limitDeg
+        ? Array.FindAll(allStations, station => ElevationDeg(scenario.Array.Stations[station], hours) >= limitDeg)
+        : allStations;
 
     // Above the geocentric horizon, which is within 0.2 degrees of the true one.
     private double ElevationDeg(Antenna station, double hours)

@@ -30,6 +30,24 @@ internal readonly record struct JsonField(JsonElement Value, string Origin, stri
         _ => throw Fault($"gives '{key}' twice", "Keep one."),
     };
 
+    /// <summary>Parses text, which may have comments and trailing commas, and reads its root.</summary>
+    public static T Read<T>(string json, string origin, Func<JsonField, T> read)
+    {
+        try
+        {
+            var options =
+                new JsonDocumentOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
+            using var document = JsonDocument.Parse(json, options);
+            return read(new JsonField(document.RootElement, origin, ""));
+        }
+        catch (JsonException exception)
+        {
+            string message = $"{origin}: line {exception.LineNumber + 1} is not valid JSON. "
+                + "Check its commas, brackets and straight double quotes, and write numbers with a decimal point.";
+            throw new MultiBeamCleanException("InvalidScenario", message, exception);
+        }
+    }
+
     public JsonField Required(string key) => this[key] ?? throw Fault($"has no '{key}'", "Add it.");
 
     /// <summary>Refuses keys other than these, and comments.</summary>
