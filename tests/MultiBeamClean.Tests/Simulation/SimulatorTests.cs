@@ -26,6 +26,7 @@ public class SimulatorTests
     [InlineData("five-sources", 810_000)]
     [InlineData("core-and-jet", 6_220_800)]
     [InlineData("vla-field", 16_174_080)]
+    [InlineData("wide-field", 14_515_200)]
     public void Shipped_scenarios_have_their_stated_size(string name, long sampleCount)
     {
         Scenario scenario = ScenarioFile.Shipped(name);
@@ -78,6 +79,39 @@ public class SimulatorTests
         // At latitude 34.08 degrees, a source on the equator is above 30 degrees for 7.05 hours.
         List<Sample> samples = Samples(Small with { Array = StationArray.BuiltIn("vla-a"), DeclinationDeg = 0, ElevationLimitDeg = 30, IntegrationSeconds = 180, Channels = 1 });
         Assert.Equal(7.05, (samples[^1].TimeMjd - samples[0].TimeMjd) * 24, 0.1);
+    }
+
+    [Fact]
+    public void Gains_and_motion_do_not_depend_on_where_blocks_are_cut()
+    {
+        Scenario narrow = Small with
+        {
+            IntegrationSeconds = 600,
+            Channels = 1,
+            ChannelWidthHz = 1,
+            Gains = new() { PhaseDeg = 30, Amplitude = 0.1 },
+            ElevationLimitDeg = 35,
+            Sources = [new(0.1, 0, 1) { EastArcsecPerHour = 0.02 }],
+        };
+        List<Sample> cut = [.. Samples(narrow with { Channels = 1000 }).Where((_, index) => index % 1000 == 0)];
+        Assert.Equal(Samples(narrow), cut);
+    }
+
+    [Theory]
+    [InlineData("\"integrationSeconds\": 0.001", "the limit is 2,000,000")]
+    [InlineData("\"integrationSeconds\": 1, \"channels\": 1e6, \"channelWidthHz\": 1", "samples, and the limit")]
+    [InlineData("\"integrationSeconds\": 9, \"interference\": {\"bursts\": 1, \"sigmas\": 9}", "Add 'noiseJy'")]
+    [InlineData("\"integrationSeconds\": 9, \"gains\": {\"phaseDeg\": 9}", "has no 'phaseMinutes'")]
+    [InlineData("\"integrationSeconds\": 9", "only for a lightCurve", "\"peakJy\": 1")]
+    [InlineData("\"integrationSeconds\": 9", "off the sky", "\"fluxJy\": 1, \"eastArcsecPerHour\": 1e5")]
+    public void An_impossible_scenario_is_refused(string keys, string cause, string source = "\"fluxJy\": 1")
+    {
+        string json = $$"""
+            {"array": "merlin", "declinationDeg": 40, "hourAngle": [-6, 6], "firstChannelHz": 1e9, {{keys}},
+             "sources": { {{source}} } }
+            """;
+        Action simulate = () => Simulator.Create(ScenarioFile.Parse(json, "s.json", "."));
+        Assert.Contains(cause, Assert.Throws<MultiBeamCleanException>(simulate).Message);
     }
 
     private static List<Sample> Samples(Scenario scenario) => [.. DirectSum.Samples(Simulator.Create(scenario))];
