@@ -22,6 +22,7 @@ public sealed class ExportCleanResultCommand : ImageSetCmdlet
         int[] terms = [.. Enumerable.Range(0, IncludeTerms ? result.TermNames.Count : 0)];
         Export(
             ["image", "residual", "model", "dirty", "psf", .. terms.Select(term => Invariant($"term{term:000}"))],
-            _ => new[] { result.RestoredImage, result.ResidualImage, result.ModelImage, result.DirtyImage, result.MeanBeam }.Concat(terms.Select(term => ResultImages.Term(result, term))));
+            _ => new[] { result.RestoredImage, result.ResidualImage, result.ModelImage, result.DirtyImage, result.MeanBeam }.Concat(terms.Select(term => ResultImages.Term(result, term))),
+            result.Record.HasSiblings ? result.Stokes : null);
     }
 }

@@ -34,20 +34,21 @@ public sealed class NewDirtyBeamSetCommand : ImagingCmdlet
     private protected override void Process()
     {
         ImagingOptions options = Imaging(Basis, Formulation);
-        WriteObject(ParameterSetName == "Images" ? FromImages(options) : Run(job =>
+        DirtyBeamSet beams = ParameterSetName == "Images" ? FromImages(options) : Run(job =>
         {
             List<CleanChoice> choices = [];
             ImagingSettings settings = options.Resolve(InputObject, null, choices);
             choices.ForEach(choice => job.Verbose(choice.ToString()));
             return DirtyBeamSet.Create(InputObject, Basis ?? BasisSet.OneTerm, settings, job);
-        }));
+        });
+        WriteObject(beams.RestoredWith(GaussianAttribute.ShapeOf(RestoringBeam)));
     }
 
     private DirtyBeamSet FromImages(ImagingOptions options)
     {
         if (!(options with { Formulation = null }).IsEmpty || Formulation == Beams.Formulation.Visibility)
         {
-            throw new MultiBeamCleanException("InvalidArgument", "Images already have their size, cell and weights, and allow only -Formulation Image. Give just -DirtyImage and -Beam.");
+            throw new MultiBeamCleanException("InvalidArgument", "Images already have their size, cell, weights and taper, and allow only -Formulation Image. Give just -DirtyImage and -Beam.");
         }
 
         List<(string Name, SkyImage Image)> dirty = Images(DirtyImage, "-DirtyImage"), beams = Images(Beam, "-Beam");

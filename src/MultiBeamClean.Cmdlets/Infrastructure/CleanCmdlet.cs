@@ -14,6 +14,8 @@ namespace MultiBeamClean.Cmdlets;
 public abstract class CleanCmdlet : ImagingCmdlet
 {
     private readonly HashSet<string> checkpoints = [];
+    private readonly StokesQueue queue = new();
+    private Subject? subject;
 
     private protected CleanCmdlet() { }
 
@@ -71,11 +73,13 @@ public abstract class CleanCmdlet : ImagingCmdlet
     [Parameter]
     public SwitchParameter Force { get; set; }
 
+    private protected override Subject? OutputSubject => subject;
+
     private protected void Clean(ImagingOptions imaging, CleanOptions options)
     {
         if (InputObject is not VisibilitySet && !imaging.IsEmpty)
         {
-            throw new MultiBeamCleanException("InvalidArgument", $"A {InputObject.GetType().Name} already has its basis, size, cell and weights. Give those to New-DirtyBeamSet, or pipe the visibilities in.");
+            throw new MultiBeamCleanException("InvalidArgument", $"A {InputObject.GetType().Name} already has its basis, size, cell, weights and taper. Give those to New-DirtyBeamSet, or pipe the visibilities in.");
         }
 
         options = options with
@@ -88,18 +92,49 @@ public abstract class CleanCmdlet : ImagingCmdlet
             AutoMask = AutoMask,
             Mask = MaskArgument.Read(Mask, path => ExistingPaths(path), Subject.Of(InputObject)?.Metadata.Frame),
             Scales = Scale,
+            RestoringBeam = GaussianAttribute.ShapeOf(RestoringBeam),
             SelfCalibration = SelfCalibration,
             SolutionInterval = SolutionInterval,
             ReferenceAntenna = ReferenceAntenna,
         };
-        CheckpointFile? checkpoint = Checkpoint is null ? null : OpenCheckpoint(FullPath(Checkpoint));
-        CleanRequest Plan(Job job) => InputObject switch
+        object input = InputObject;
+        CheckpointFile? checkpoint = Checkpoint is null ? null : OpenCheckpoint(CheckpointPath(input));
+        CleanRequest Plan(StokesLead? lead, Job job) => input switch
         {
-            VisibilitySet set => CleanPlanner.Plan(checkpoint?.AsItWasRead(set, job) ?? set, imaging, options, job),
+            VisibilitySet set => CleanPlanner.Plan(
+                checkpoint?.AsItWasRead(set, job) ?? set, imaging, StokesLead.OptionsFor(set, options), job, lead),
             CleanResult result => CleanPlanner.Continue(result, options, job),
-            _ => CleanPlanner.Plan((BeamSet)InputObject, options, job),
+            _ => CleanPlanner.Plan((BeamSet)input, options, job),
         };
-        WriteObject(Run(job => checkpoint?.Run(() => Plan(job), job) ?? CleanPlanner.Run(Plan(job), job)));
+        CleanResult Result(StokesLead? lead) =>
+            Run(job => checkpoint?.Run(() => Plan(lead, job), job) ?? CleanPlanner.Run(Plan(lead, job), job));
+        if (!queue.TryHold(input as VisibilitySet, Result))
+        {
+            Write(Result(null));
+        }
+    }
+
+    private protected override void Finish()
+    {
+        foreach (Lazy<CleanResult> clean in queue.Cleans())
+        {
+            Guard(null, () => Write(clean.Value));
+        }
+    }
+
+    private void Write(CleanResult result)
+    {
+        subject = Subject.Of(result);
+        WriteObject(result);
+    }
+
+    // Each polarisation of one import has a checkpoint of its own.
+    private string CheckpointPath(object input)
+    {
+        string path = FullPath(Checkpoint!);
+        return input is VisibilitySet { Siblings: not null } set
+            ? $"{Path.ChangeExtension(path, null)}-{set.Stokes}{Path.GetExtension(path)}"
+            : path;
     }
 
     private CheckpointFile? OpenCheckpoint(string path)

@@ -3,6 +3,7 @@ using MultiBeamClean.Formats;
 using MultiBeamClean.Formats.Fits;
 using MultiBeamClean.Jobs;
 using MultiBeamClean.Sky;
+using MultiBeamClean.Visibilities;
 
 namespace MultiBeamClean.Cmdlets;
 
@@ -23,9 +24,11 @@ public abstract class ImageSetCmdlet : JobCmdlet
     public SwitchParameter PassThru { get; set; }
 
     /// <param name="images">Gives one image for each suffix. Every rank calls it, and only the one that writes enumerates them.</param>
-    private protected void Export(IReadOnlyList<string> suffixes, Func<Job, IEnumerable<SkyImage>> images)
+    /// <param name="stokes">Goes between the prefix and the suffixes.</param>
+    private protected void Export(
+        IReadOnlyList<string> suffixes, Func<Job, IEnumerable<SkyImage>> images, Stokes? stokes = null)
     {
-        string prefix = FullPath(Prefix);
+        string prefix = FullPath(Prefix) + (stokes is null ? "" : $"-{stokes}");
         if (Prefix[^1] is '/' or '\\')
         {
             throw new MultiBeamCleanException("InvalidArgument", $"-Prefix '{Prefix}' names a folder. Add the start of the files' names, as in {Prefix}obs.");

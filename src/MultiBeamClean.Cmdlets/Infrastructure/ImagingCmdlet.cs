@@ -33,5 +33,14 @@ public abstract class ImagingCmdlet : ComputeCmdlet
     [ValidateRange(1e-6, 0.1)]
     public double? Accuracy { get; set; }
 
-    private protected ImagingOptions Imaging(BasisSet? basis, Formulation? formulation) => new(basis, Size, Cell, Weighting, Robust, formulation, Accuracy);
+    [Parameter]
+    [Gaussian]
+    public Angle[]? Taper { get; set; }
+
+    [Parameter]
+    [Gaussian]
+    public Angle[]? RestoringBeam { get; set; }
+
+    private protected ImagingOptions Imaging(BasisSet? basis, Formulation? formulation) =>
+        new(basis, Size, Cell, Weighting, Robust, formulation, Accuracy) { Taper = GaussianAttribute.ShapeOf(Taper) };
 }

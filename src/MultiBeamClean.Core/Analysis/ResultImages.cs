@@ -41,8 +41,11 @@ internal static class ResultImages
         }
 
         double[] combination = Array.ConvertAll(record.Terms.Inverse, row => row[term]);
-        float[] pixels = term == 0 ? Restoration.Restore(record, record.Terms.Means, record.Residuals.Mean) : Restoration.Restore(record, combination, Restoration.Residual(record, combination));
-        return result.Image($"restored term: {record.Terms.Names[term]}", pixels, new HeaderEntry("TERM", record.Terms.Names[term], "the basis function"));
+        float[] pixels = term == 0
+            ? Restoration.Shown(record, record.Terms.Means, record.Residuals.Mean)
+            : Restoration.Shown(record, combination, Restoration.Residual(record, combination));
+        string name = record.Terms.Names[term];
+        return result.Restored($"restored term: {name}", pixels, new HeaderEntry("TERM", name, "the basis function"));
     }
 
     /// <summary>The model at one time and frequency, restored on the mean residual. Without a time it is the weighted mean over time.</summary>
@@ -61,13 +64,16 @@ internal static class ResultImages
             CheckObserved(basis, mjd.Value, job);
         }
 
+        float[] Background() =>
+            BeamChange.Apply(record.Residuals.Mean, record.Geometry, record.Beam, record.RestoringBeam);
         float[] pixels = result.Geometry.WithinHorizon(mjd is { } moment
-            ? Restoration.At(record, moment, values, record.Residuals.Mean, record.Beam)
-            : Restoration.Restore(record, values, record.Residuals.Mean));
+            ? Restoration.At(record, moment, values, Background(), record.RestoringBeam)
+            : Restoration.Shown(record, values, record.Residuals.Mean));
         string when = mjd is null ? "" : Invariant($"{Mjd.ToUtc(mjd.Value):yyyy-MM-dd HH:mm:ss} and ");
         return new SkyImage(result.Geometry, pixels, result.Metadata with
         {
             Kind = $"sky at {when}{Frequency.FromHz(hz)}",
+            Beam = record.RestoringBeam,
             StartMjd = mjd ?? result.Metadata.StartMjd,
             FrequencyHz = hz,
             Parameters = [.. result.Metadata.Parameters.Where(entry => entry.Keyword != "SKYMEAN" || mjd is null)],

@@ -35,6 +35,9 @@ public sealed class DirtyBeamSet : BeamSet
 
     internal Lazy<IReadOnlyList<SkyImage>> UserBeams { get; }
 
+    /// <summary>The beam that a clean of this set restores with, if the user gave one.</summary>
+    internal RestoringBeam? GivenBeam { get; private set; }
+
     private long? MemoryLimitBytes { get; }
 
     internal static DirtyBeamSet Create(VisibilitySet set, BasisSet basis, ImagingSettings settings, Job job,
@@ -52,6 +55,13 @@ public sealed class DirtyBeamSet : BeamSet
 
         var dirty = new SkyImage(data.Geometry, images[0], metadata with { Kind = "dirty image" });
         return new DirtyBeamSet(data, dirty, new SkyImage(data.Geometry, images[1], metadata with { Kind = "dirty beam" }), job);
+    }
+
+    internal DirtyBeamSet RestoredWith(RestoringBeam? beam)
+    {
+        var copy = (DirtyBeamSet)MemberwiseClone();
+        copy.GivenBeam = GaussianLimits.Require(beam, "-RestoringBeam", Geometry);
+        return copy;
     }
 
     /// <summary>The same weights, dirty image and mean beam under another basis.</summary>

@@ -22,7 +22,9 @@ internal sealed record ImagedVisibilities(SampleGrid Grid, WorkingBasis Basis, I
             curve.CheckCoverage(set.Survey.TimesMjd, job);
         }
 
-        var samples = new WeightedSamples(set, geometry, settings.Weighting, settings.Robust, memory, job, reweighting);
+        Taper? taper = settings.Taper is null ? null : Taper.For(settings.Taper, geometry, set);
+        var samples =
+            new WeightedSamples(set, geometry, settings.Weighting, settings.Robust, memory, job, reweighting, taper);
         var working = new WorkingBasis(BoundBasis.Of(basis, set), samples, memory, job);
         return new ImagedVisibilities(new SampleGrid(samples, settings.Accuracy), working, settings);
     }
@@ -72,6 +74,12 @@ internal sealed record ImagedVisibilities(SampleGrid Grid, WorkingBasis Basis, I
         [
             new("WEIGHTNG", Settings.Weighting.ToString(), "imaging weights"),
             .. Settings.Weighting == Weighting.Briggs ? [new HeaderEntry("ROBUST", Settings.Robust, "Briggs parameter")] : Array.Empty<HeaderEntry>(),
+            .. Settings.Taper is not { } taper ? Array.Empty<HeaderEntry>() :
+            [
+                new("TAPERMAJ", taper.Major.Degrees, "[deg] Gaussian taper, major axis"),
+                new("TAPERMIN", taper.Minor.Degrees, "[deg] Gaussian taper, minor axis"),
+                new("TAPERPA", taper.PositionAngle.Degrees, "[deg] Gaussian taper, position angle"),
+            ],
             new("ACCURACY", Settings.Accuracy, "of the gridder"),
             new("NVIS", Set.SampleCount, "usable samples"),
         ],

@@ -14,7 +14,12 @@ internal sealed record ImagingSettings(int Size, Angle Cell, Weighting Weighting
 {
     public const double DefaultAccuracy = 1e-5;
 
-    public string WeightingName => Weighting == Weighting.Briggs ? Invariant($"Briggs {Robust}") : Weighting.ToString();
+    /// <summary>The Gaussian on the sky whose transform multiplies the imaging weights.</summary>
+    public RestoringBeam? Taper { get; init; }
+
+    public string WeightingName =>
+        (Weighting == Weighting.Briggs ? Invariant($"Briggs {Robust}") : Weighting.ToString())
+        + (Taper is null ? "" : $", tapered to {Taper}");
 
     /// <summary>Four pixels to the finest fringe.</summary>
     public static Angle DefaultCell(VisibilitySet set) => set.MaxUvWavelengths > 0

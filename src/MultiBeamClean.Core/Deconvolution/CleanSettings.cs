@@ -44,6 +44,9 @@ internal sealed record CleanSettings
     /// <summary>Whether fitted sources may have a size.</summary>
     public bool FitsSizes { get; init; }
 
+    /// <summary>Null restores with the fitted beam. The clean itself always measures resolution by that one.</summary>
+    public RestoringBeam? RestoringBeam { get; init; }
+
     public Flagging Flagging { get; init; } = Flagging.None;
 
     public CalibrationOptions Calibration { get; init; } = new();

@@ -19,7 +19,7 @@ internal static class CheckpointMatch
             : record.Imaging != beams.Dirty.Data?.Settings 
                 || (record.State.Noise is null && request.Start.Noise is null
                     && !(SameImage(record.Dirty, beams.DirtyImage) && SameImage(record.Psf, beams.MeanBeam)))
-                    ? "other data, weights or accuracy"
+                    ? "other data, weights, taper or accuracy"
             : record.Basis?.Basis.ToString() != beams.Basis?.ToString() || !record.Terms.Names.SequenceEqual(beams.TermNames) ? $"other terms ({record.Basis?.Basis.ToString() ?? "beams from images"})"
             : record.Basis is null && !SameOverlaps(record.Terms, beams.Terms) ? "other beams"
             : (old.Gain, old.MajorGain) != (wanted.Gain, wanted.MajorGain) || !old.OrderGains.SequenceEqual(wanted.OrderGains) ? "other gains"

@@ -10,6 +10,8 @@ namespace MultiBeamClean.Pipeline;
 internal sealed record ImagingOptions(
     BasisSet? Basis = null, int? Size = null, Angle? Cell = null, Weighting? Weighting = null, double? Robust = null, Formulation? Formulation = null, double? Accuracy = null)
 {
+    public RestoringBeam? Taper { get; init; }
+
     public bool IsEmpty => this == new ImagingOptions();
 
     /// <summary>Fills in what is open, and notes each choice.</summary>
@@ -33,13 +35,14 @@ internal sealed record ImagingOptions(
             Weighting ?? ((Robust ?? defaultRobust) is null ? Visibilities.Weighting.Natural : Visibilities.Weighting.Briggs),
             Robust ?? (Weighting is null ? defaultRobust : null) ?? 0,
             Formulation ?? Beams.Formulation.Visibility,
-            Accuracy ?? ImagingSettings.DefaultAccuracy);
+            Accuracy ?? ImagingSettings.DefaultAccuracy)
+        { Taper = Taper };
         CleanChoice?[] made =
         [
             Cell is null ? new("Cell", cell.ToString(), "four pixels to the finest fringe") : null,
             Size is null ? new("Size", Invariant($"{settings.Size}"),
                 "the field that the baselines, channels and dishes support") : null,
-            Weighting is null && Robust is null ? new("Weighting", settings.WeightingName, defaultRobust is null ? "the lowest noise" : "between low noise and low sidelobes") : null,
+            Weighting is null && Robust is null ? new("Weighting", (settings with { Taper = null }).WeightingName, defaultRobust is null ? "the lowest noise" : "between low noise and low sidelobes") : null,
         ];
         choices.AddRange(made.OfType<CleanChoice>());
         return settings;
@@ -72,6 +75,8 @@ internal sealed record CleanOptions
 
     /// <summary>Full widths. Zero is a point.</summary>
     public Angle[]? Scales { get; init; }
+
+    public RestoringBeam? RestoringBeam { get; init; }
 
     public Flagging? Flagging { get; init; }
 
@@ -111,6 +116,7 @@ internal sealed record CleanOptions
                 : isFresh ? Scale.AutomaticWidths(geometry, beams.RestoringBeam, beams.Dirty.Data!.Set.MinUvWavelengths)
                     : earlier.ScalesPixels,
             FitsSizes = Scales?.Any(scale => scale.Radians > 0) ?? (isFresh || earlier.FitsSizes),
+            RestoringBeam = GaussianLimits.Require(RestoringBeam, "-RestoringBeam", geometry) ?? earlier.RestoringBeam,
             Flagging = Flagging ?? (isFresh ? Noise.Flagging.Auto : earlier.Flagging),
             Calibration = CalibrationFor(beams, isFresh ? new(Instrument.SelfCalibration.Auto) : earlier.Calibration),
         };

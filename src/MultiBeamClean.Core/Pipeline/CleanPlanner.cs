@@ -17,10 +17,16 @@ internal static class CleanPlanner
     private const int ManyTerms = 10;
     private const double DeeperMajorGain = 0.9;
 
-    public static CleanRequest Plan(BeamSet beams, CleanOptions options, Job job) => Plan(beams, options, unattended: false, [], job);
+    public static CleanRequest Plan(BeamSet beams, CleanOptions options, Job job)
+    {
+        options = options with { RestoringBeam = options.RestoringBeam ?? beams.Dirty.GivenBeam };
+        return Plan(beams, options, unattended: false, [], job);
+    }
 
     /// <summary>Without a basis, the clean chooses the terms of each source.</summary>
-    public static CleanRequest Plan(VisibilitySet set, ImagingOptions imaging, CleanOptions options, Job job)
+    /// <param name="lead">The clean of another Stokes parameter of the same data, which this one follows.</param>
+    public static CleanRequest Plan(
+        VisibilitySet set, ImagingOptions imaging, CleanOptions options, Job job, StokesLead? lead = null)
     {
         job = set.WithLimit(job);
         List<CleanChoice> choices = [];
@@ -28,20 +34,27 @@ internal static class CleanPlanner
             chooseBasis && imaging.Formulation != Formulation.Image;
         bool flags = unattended && options.Flagging != Flagging.None;
         VisibilitySet usable = flags ? WithoutBadRows(set, choices, job) : set;
-        ImagingSettings settings = imaging.Resolve(usable, UnattendedRobust, choices);
-        var beams = DirtyBeamSet.Create(usable, imaging.Basis ?? BasisSet.OneTerm, settings, job);
-        NoiseModel? noise = unattended ? FirstNoiseModel(beams, flags, job) : null;
-        beams = noise is null ? beams : beams.Reweighted(noise, job);
+        ImagingSettings settings = lead?.Imaging ?? imaging.Resolve(usable, UnattendedRobust, choices);
+        NoiseModel? noise = lead?.NoiseFor(usable);
+        var beams = DirtyBeamSet.Create(usable, imaging.Basis ?? BasisSet.OneTerm, settings, job, noise);
+        if (unattended && lead is null && (noise = FirstNoiseModel(beams, flags, job)) is not null)
+        {
+            beams = beams.Reweighted(noise, job);
+        }
+
         if (chooseBasis)
         {
             int timeOrder = unattended ? 0 : Math.Min(ImageFormulationTimeOrder, set.IntegrationCount - 1);
-            var basis = new BasisSet(TimeFamily.Cosine, timeOrder, FrequencyFamily.Chebyshev, SpectralOrder.For(beams, set));
+            int frequencyOrder = lead?.FrequencyOrder ?? SpectralOrder.For(beams, set);
+            var basis = new BasisSet(TimeFamily.Cosine, timeOrder, FrequencyFamily.Chebyshev, frequencyOrder);
             choices.Add(new("Basis", basis.ToString(), unattended ? "enough for the brightest source's spectrum across this band" : "the Image formulation needs one basis for all sources"));
             beams = beams.WithBasis(basis, settings.Formulation, job);
         }
 
+        options = lead is null ? options : StokesLead.Restrain(options);
         CleanRequest request = Plan(beams, options, unattended, choices, job);
-        return request with { Start = request.Start with { Noise = noise }, Original = set };
+        request = request with { Start = request.Start with { Noise = noise }, Original = set };
+        return lead?.Start(request, job) ?? request;
     }
 
     /// <summary>Goes on from a result. Iterations that are given count from there, unless a checkpoint is being resumed.</summary>

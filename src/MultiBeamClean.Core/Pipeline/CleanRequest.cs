@@ -28,6 +28,7 @@ internal sealed record CleanRequest(OrthogonalBeamSet Beams, CleanSettings Setti
             Visibilities = data?.Set,
             Original = isScreened ? Original : null,
             IsScreened = isScreened,
+            HasSiblings = Original?.Siblings is not null,
             Errors = data is null
                 ? new()
                 : ErrorsOf(data, reason == StopReason.Unfinished ? ThermalNoise.Unknown : equations.Noise),

@@ -30,6 +30,9 @@ internal sealed record CleanRecord(
     /// <summary>Whether that was so.</summary>
     public bool IsScreened { get; init; }
 
+    /// <summary>Whether the data were one of several polarisations that were imported together.</summary>
+    public bool HasSiblings { get; init; }
+
     public ErrorSummary Errors { get; init; } = new();
 
     /// <summary>Candidates that vetting kept out of the model.</summary>
@@ -43,7 +46,11 @@ internal sealed record CleanRecord(
 
     public ImageGeometry Geometry => Dirty.Geometry;
 
+    /// <summary>Fitted to the dirty beam: the resolution of the data, and the beam of the residuals.</summary>
     public RestoringBeam Beam => Psf.Beam!;
+
+    /// <summary>The beam of the restored images.</summary>
+    public RestoringBeam RestoringBeam => Settings.RestoringBeam ?? Beam;
 
     public SkyModel Model => State.Model;
 

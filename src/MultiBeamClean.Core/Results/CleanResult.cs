@@ -13,7 +13,8 @@ public sealed class CleanResult
     {
         Record = record;
         Metadata = record.Dirty.Metadata with { Beam = record.Beam, Parameters = [.. record.Dirty.Metadata.Parameters.ExceptBy(Parameters().Select(entry => entry.Keyword), entry => entry.Keyword), .. Parameters()] };
-        restored = new(() => Image("restored image", Restoration.Restore(record, record.ImageTerms(), record.Residuals.Mean)));
+        restored = new(() => RestoredParts.Note(
+            Restored("restored image", Restoration.Shown(record, record.ImageTerms(), record.Residuals.Mean)), record));
         model = new(() => new SkyImage(Geometry, Geometry.WithinHorizon(Restoration.Components(record)),
             Metadata with { Kind = "model", Unit = ImageMetadata.JyPerPixel }));
     }
@@ -29,7 +30,10 @@ public sealed class CleanResult
 
     public SkyImage MeanBeam => Record.Psf;
 
-    public RestoringBeam RestoringBeam => Record.Beam;
+    /// <summary>That of the restored image: the one that was given, or else the one fitted to the dirty beam.</summary>
+    public RestoringBeam RestoringBeam => Record.RestoringBeam;
+
+    public Stokes Stokes => Metadata.Stokes;
 
     public ImageGeometry Geometry => Record.Geometry;
 
@@ -81,6 +85,18 @@ public sealed class CleanResult
     internal SkyImage Image(string kind, float[] pixels, params HeaderEntry[] parameters) =>
         new(Geometry, Geometry.WithinHorizon(pixels),
             Metadata with { Kind = kind, Parameters = [.. Metadata.Parameters, .. parameters] });
+
+    /// <summary>An image under the restoring beam, where <see cref="Image"/> is under the fitted one.</summary>
+    internal SkyImage Restored(string kind, float[] pixels, params HeaderEntry[] parameters) => new(
+        Geometry,
+        Geometry.WithinHorizon(pixels),
+        Metadata with { Kind = kind, Beam = RestoringBeam, Parameters = [.. Metadata.Parameters, .. parameters] });
+
+    /// <summary>The same result under another restoring beam. Null is the fitted one.</summary>
+    internal CleanResult RestoredWith(RestoringBeam? beam) => new(Record with
+    {
+        Settings = Record.Settings with { RestoringBeam = GaussianLimits.Require(beam, "-RestoringBeam", Geometry) },
+    });
 
     private IEnumerable<HeaderEntry> Parameters()
     {

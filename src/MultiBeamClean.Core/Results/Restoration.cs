@@ -6,11 +6,19 @@ namespace MultiBeamClean.Results;
 /// <summary>Turns a model into images.</summary>
 internal static class Restoration
 {
-    /// <summary>One combination of the model's orthonormal terms, convolved with the restoring beam, on a copy of a background.</summary>
+    /// <summary>One combination of the model's orthonormal terms, convolved with the fitted beam, on a copy of a background.</summary>
     public static float[] Restore(CleanRecord record, double[] combination, float[]? background)
     {
         float[] image = background is null ? new float[record.Geometry.PixelCount] : [.. background];
         Paint(record, image, new Painter(record.Geometry, record.Beam), combination);
+        return image;
+    }
+
+    /// <summary>The same under the restoring beam, to which the residual is brought too.</summary>
+    public static float[] Shown(CleanRecord record, double[] combination, float[] residual)
+    {
+        float[] image = BeamChange.Apply(residual, record.Geometry, record.Beam, record.RestoringBeam);
+        Paint(record, image, new Painter(record.Geometry, record.RestoringBeam), combination);
         return image;
     }
 

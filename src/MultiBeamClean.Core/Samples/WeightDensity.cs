@@ -12,13 +12,14 @@ internal sealed class WeightDensity
 
     private readonly ImageGeometry geometry;
     private readonly Weighting weighting;
+    private readonly Taper? taper;
     private readonly int halfU, cellsV;
     private Tally[] parts;
     private float[] factors = [];
 
-    public WeightDensity(VisibilitySet set, ImageGeometry geometry, Weighting weighting, Job job)
+    public WeightDensity(VisibilitySet set, ImageGeometry geometry, Weighting weighting, Taper? taper, Job job)
     {
-        (this.geometry, this.weighting) = (geometry, weighting);
+        (this.geometry, this.weighting, this.taper) = (geometry, weighting, taper);
         double reach = Math.Min(0.5, set.MaxUvWavelengths * geometry.Cell.Radians);
         (halfU, cellsV) = ((int)(reach * geometry.Width) + 2, (int)(reach * geometry.Height) + 2);
         int cellCount = weighting == Weighting.Natural ? 0 : 2 * halfU * cellsV;
@@ -142,6 +143,8 @@ internal sealed class WeightDensity
                 imaging[channel] = weight > 0 && byCell.Length > 0
                     ? weight * byCell[CellOf(uPerHz, vPerHz, frequenciesHz[channel])] : float.MaxNative(weight, 0);
             }
+
+            taper?.Apply(row, frequenciesHz, imaging);
         }
     }
 

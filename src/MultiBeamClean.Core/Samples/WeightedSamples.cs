@@ -8,11 +8,11 @@ internal sealed class WeightedSamples
 
     public WeightedSamples(
         VisibilitySet set, ImageGeometry geometry, Weighting weighting, double robust, MemoryPlan memory, Job job,
-        IReweighting? reweighting = null)
+        IReweighting? reweighting = null, Taper? taper = null)
     {
         (Set, Geometry, Reweighting) = (set, geometry, reweighting);
         store = new ChunkStore(set, reweighting);
-        density = new WeightDensity(set, geometry, weighting, job);
+        density = new WeightDensity(set, geometry, weighting, taper, job);
         job.Progress("Weighting", 0);
         store.ForEach(memory.SampleBytes, job, chunk => density.Add(chunk, job));
         density.Complete(robust, set);

@@ -57,7 +57,8 @@ internal sealed class CheckpointFile(string path, bool startAfresh, string? prov
         if (saved.Result.StopReason != StopReason.Unfinished && CheckpointMatch.StopsAlike(request.Settings, saved.Result.Record.Settings))
         {
             job.Verbose(Invariant($"{path} holds this clean, finished after {saved.Result.Iterations} iterations."));
-            return (request, inputs, set is null ? saved.Result : saved.Attach(set, path, job));
+            CleanResult finished = set is null ? saved.Result : saved.Attach(set, path, job);
+            return (request, inputs, finished.RestoredWith(request.Settings.RestoringBeam));
         }
 
         return (CleanPlanner.Resume(request, saved.Result, path, job), inputs, null);

@@ -32,6 +32,7 @@ internal static class RecordTable
         [
             Text("STOP_REASON", record.StopReason),
             Flag("SCREENED", record.IsScreened),
+            Flag("SIBLINGS", record.HasSiblings),
             Flag("FROM_FORMAT_1", record.IsFormatOne),
             .. StateColumns(record.State),
             .. SettingColumns(record.Settings),
@@ -56,6 +57,7 @@ internal static class RecordTable
         IsUnattended = row.Flag("UNATTENDED"),
         ScalesPixels = row.Numbers("SCALES"),
         FitsSizes = row.Has("FITS_SIZES") && row.Flag("FITS_SIZES"),
+        RestoringBeam = ReadGaussian(row, "RESTORING_BEAM"),
         Flagging = row.Has("FLAGGING") ? row.Choice<Flagging>("FLAGGING") : Flagging.None,
         Calibration = new CalibrationOptions(
             row.Has("SELF_CALIBRATION") ? row.Choice<SelfCalibration>("SELF_CALIBRATION") : SelfCalibration.None,
@@ -78,7 +80,10 @@ internal static class RecordTable
     }
 
     public static ImagingSettings ReadImaging(RecordRow row, ImageGeometry geometry) =>
-        new(geometry.Width, geometry.Cell, row.Choice<Weighting>("WEIGHTING"), row.Number("ROBUST"), row.Choice<Formulation>("FORMULATION"), row.Number("ACCURACY"));
+        new(geometry.Width, geometry.Cell, row.Choice<Weighting>("WEIGHTING"), row.Number("ROBUST"), row.Choice<Formulation>("FORMULATION"), row.Number("ACCURACY"))
+        {
+            Taper = ReadGaussian(row, "TAPER"),
+        };
 
     public static VisibilityFingerprint ReadFingerprint(RecordRow row) => new(
         (long)row.Number("VIS_SAMPLES"), row.Integer("VIS_TIMES"), row.Integer("VIS_CHANNELS"), row.Numbers("VIS_SPAN", 2), row.Numbers("VIS_BAND", 2),
@@ -107,6 +112,7 @@ internal static class RecordTable
         Flag("UNATTENDED", settings.IsUnattended),
         Numbers("SCALES", settings.ScalesPixels, "pixel"),
         Flag("FITS_SIZES", settings.FitsSizes),
+        Gaussian("RESTORING_BEAM", settings.RestoringBeam),
         Text("FLAGGING", settings.Flagging),
         Text("SELF_CALIBRATION", settings.Calibration.Mode),
         settings.Calibration.IntervalSeconds is { } seconds ? Number("SOLUTION_INTERVAL", seconds, "s") : null,
@@ -117,6 +123,7 @@ internal static class RecordTable
     [
         Text("WEIGHTING", imaging.Weighting),
         Number("ROBUST", imaging.Robust),
+        Gaussian("TAPER", imaging.Taper),
         Text("FORMULATION", imaging.Formulation),
         Number("ACCURACY", imaging.Accuracy),
         Text("TIME_FAMILY", bound.Basis.Time),
@@ -128,6 +135,22 @@ internal static class RecordTable
         Numbers("TIMES", bound.TimesMjd, "d"),
         Numbers("CHANNELS", bound.ChannelsHz, "Hz"),
     ];
+
+    private static FitsColumn? Gaussian(string name, RestoringBeam? shape) => shape is null
+        ? null
+        : Numbers(name, [shape.Major.Radians, shape.Minor.Radians, shape.PositionAngle.Radians], "rad");
+
+    private static RestoringBeam? ReadGaussian(RecordRow row, string name)
+    {
+        if (Array.ConvertAll(row.NoneOr(name, 3), Angle.FromRadians) is not [var major, var minor, var angle])
+        {
+            return null;
+        }
+
+        bool isEllipse = minor.Radians > 0 && major.Radians >= minor.Radians;
+        row.Require(isEllipse && double.IsFinite(major.Radians + angle.Radians), $"{name} is no ellipse");
+        return new RestoringBeam(major, minor, angle);
+    }
 
     private static BasisCurve ReadCurve(FitsTable table) => table.RowCount >= 2
         ? new BasisCurve(table.Header.Text("CURVE") ?? "", table.Doubles("MJD", 1), table.Doubles("VALUE", 1), table.Header.Flag("MEASURED") == true)

@@ -108,6 +108,7 @@ internal static class ResultFile
             Rejected = rejected,
             Errors = version > 1 ? InstrumentTables.ReadErrors(file, timeCount, basis?.ChannelsHz.Length ?? 0) : new(),
             IsScreened = version > 1 && row.Flag("SCREENED"),
+            HasSiblings = row.Has("SIBLINGS") && row.Flag("SIBLINGS"),
             IsFormatOne = version == 1 || row.Flag("FROM_FORMAT_1"),
             Fingerprint = basis is null ? null : RecordTable.ReadFingerprint(row),
         };
