@@ -6,7 +6,7 @@ $Stages = @(
 $TableFormats = 'vot', 'ecsv', 'fits', 'csv'
 
 # The launcher fills these in itself, or they make no sense for one run.
-$Withheld = @('InputObject', 'Path', 'LiteralPath', 'PassThru', 'Separate', 'Basis', 'Compare') +
+$Withheld = @('InputObject', 'Path', 'LiteralPath', 'PassThru', 'Separate', 'Basis', 'Compare', 'Transient') +
     [Management.Automation.Cmdlet]::CommonParameters + [Management.Automation.Cmdlet]::OptionalCommonParameters
 
 function Stop-Launcher([string] $Message) {

@@ -8,6 +8,7 @@ function Get-OutputPath([hashtable] $Request) {
     [ordered]@{
         Result = "$prefix-result.fits"; Sources = "$prefix-sources.$format"; Regions = "$prefix-sources.reg"
         Components = "$prefix-components.$format"; Curves = "$prefix-curves.$format"; Report = "$prefix.html"
+        Gains = "$prefix-gains.$format"
     }
 }
 
@@ -79,6 +80,13 @@ function Invoke-Reduction([hashtable] $Request, [Collections.IDictionary] $Summa
     $files.Regions = ($sources | Export-SourceTable $outputs.Regions @write).FullName
     $components = @($result | Get-CleanComponent)
     $files.Components = ($components | Export-SourceTable $outputs.Components -RowType CleanComponent @write).FullName
+
+    # The gains of an earlier run must not pass for those of this one, so -Force empties their table.
+    $gains = @($result | Get-AntennaGain -WarningAction Ignore)
+    if ($gains -or (Test-Path -LiteralPath $outputs.Gains)) {
+        $files.Gains = ($gains | Export-SourceTable $outputs.Gains -RowType AntennaGain @write).FullName
+    }
+
     $files.Report = ($result | Export-CleanReport $outputs.Report @report -PassThru).FullName
     $points = @(Get-Curve $result $sources $curve)
     $files.Curves = ($points | Export-SourceTable $outputs.Curves -RowType LightCurvePoint @write).FullName

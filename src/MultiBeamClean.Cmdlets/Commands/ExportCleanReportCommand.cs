@@ -1,5 +1,6 @@
 using System.Management.Automation;
 using System.Text;
+using MultiBeamClean.Analysis;
 using MultiBeamClean.Deconvolution;
 using MultiBeamClean.Jobs;
 using MultiBeamClean.Plots;
@@ -12,6 +13,9 @@ public sealed class ExportCleanReportCommand : ComputeCmdlet
 {
     private readonly HashSet<string> written = [];
 
+    // Not null if the result is an argument, so that the pipeline brings its transients.
+    private List<Transient>? piped;
+
     [Parameter(Mandatory = true, Position = 0, ValueFromPipelineByPropertyName = true)]
     public string Path { get; set; } = "";
 
@@ -23,6 +27,10 @@ public sealed class ExportCleanReportCommand : ComputeCmdlet
     [OneOf(typeof(CleanResult))]
     public CleanResult? Compare { get; set; }
 
+    [Parameter(ValueFromPipeline = true)]
+    [AllowEmptyCollection]
+    public Transient[]? Transient { get; set; }
+
     [Parameter]
     public string? Title { get; set; }
 
@@ -32,7 +40,31 @@ public sealed class ExportCleanReportCommand : ComputeCmdlet
     [Parameter]
     public SwitchParameter PassThru { get; set; }
 
+    private protected override void Start() =>
+        piped = MyInvocation.ExpectingInput && Input is not null && Transient is null
+            && MyInvocation.BoundParameters.ContainsKey(nameof(Path)) ? [] : null;
+
     private protected override void Process()
+    {
+        if (piped is null)
+        {
+            Write(Transient);
+        }
+        else
+        {
+            piped.AddRange(Transient ?? []);
+        }
+    }
+
+    private protected override void Finish()
+    {
+        if (piped is not null)
+        {
+            Write(piped);
+        }
+    }
+
+    private void Write(IReadOnlyList<Transient>? transients)
     {
         string path = FullPath(Path);
         if (written.Contains(path))
@@ -53,7 +85,9 @@ public sealed class ExportCleanReportCommand : ComputeCmdlet
             return;
         }
 
-        string page = Run(job => CleanReport.Write(new(InputObject, Provenance.Of(InputObject)), Compare is null ? null : new(Compare, Provenance.Of(Compare)), Title, job));
+        var clean = new ReportedClean(InputObject, Provenance.Of(InputObject)) { Transients = transients };
+        ReportedClean? other = Compare is null ? null : new(Compare, Provenance.Of(Compare));
+        string page = Run(job => CleanReport.Write(clean, other, Title, job));
         Ranks.WriteFile(path, Force, stream => stream.Write(Encoding.UTF8.GetBytes(page)));
         written.Add(path);
         if (PassThru)

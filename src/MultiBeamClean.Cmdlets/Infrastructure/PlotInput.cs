@@ -41,7 +41,8 @@ internal sealed class PlotInput
                 object value = LooseObjects.Unwrap(item)!;
                 string hint = value is string or FileSystemInfo ? " To draw a file, pipe it through Import-FitsImage or Import-Visibility first." : "";
                 throw new MultiBeamCleanException("CannotPlot", $"A {value.GetType().Name} cannot be drawn. Give images, results, visibilities, a dynamic spectrum, " +
-                    $"light-curve points (with Mjd and Flux), a radial profile, or a hashtable of labels to these.{hint}");
+                    $"light-curve points (with Mjd and Flux), a radial profile, transients, gains, data quality, " +
+                    $"or a hashtable of labels to these.{hint}");
             }
         }
     }
@@ -62,7 +63,7 @@ internal sealed class PlotInput
         {
             CleanResult or SkyImage => given.Where(name => name == "Kind" && !items.Exists(item => item.Value is CleanResult)),
             DynamicSpectrum => given.Except([.. ScaleParameters, "Stretch"]),
-            VisibilitySet => given,
+            VisibilitySet or AntennaGain or DataQuality => given,
             _ => given.Except(ScaleParameters),
         };
         if (unused.FirstOrDefault() is { } parameter)
@@ -84,6 +85,13 @@ internal sealed class PlotInput
                 options,
                 job),
             RadialProfilePoint => LogCharts.RadialProfiles(Curves<RadialProfilePoint>(point => point.RadiusArcsec, _ => "profile"), options),
+            Transient => LightCurveChart.Draw(
+                [.. All<Transient>().Select(one => new Labelled<LightCurvePoint[]>(
+                    one.Label ?? one.Value.ToString(), one.Value.Curve))],
+                options,
+                job),
+            AntennaGain => GainChart.Draw(All<AntennaGain>(), options, job),
+            DataQuality => QualityChart.Draw(All<DataQuality>(), options),
             MajorCycle => LogCharts.Convergence(Curves<MajorCycle>(cycle => cycle.Number, _ => "clean"), options),
             _ when items.Count > 1 => throw new MultiBeamCleanException("CannotPlot", $"Several {subjects[0]} cannot share a picture. Use ForEach-Object to draw each in a file of its own."),
             DynamicSpectrum spectrum => SpectrumChart.Draw(
@@ -97,6 +105,7 @@ internal sealed class PlotInput
     private static object? Recognise(object item) => LooseObjects.Unwrap(item) switch
     {
         (SkyImage or CleanResult or VisibilitySet or DynamicSpectrum or LightCurvePoint or RadialProfilePoint or MajorCycle) and var known => known,
+        (Transient or AntennaGain or DataQuality) and var known => known,
         BeamSet beams => beams.DirtyImage,
         _ when (LooseObjects.Number(item, "Mjd"), LooseObjects.Number(item, "Flux")) is (double mjd, double flux) => new LightCurvePoint(mjd, flux, LooseObjects.Number(item, "Error") ?? 0),
         _ when (LooseObjects.Number(item, "RadiusArcsec"), LooseObjects.Number(item, "Rms")) is (double radius, double rms) => new RadialProfilePoint(radius, rms),
@@ -110,12 +119,17 @@ internal sealed class PlotInput
         RadialProfilePoint => "radial profiles",
         MajorCycle => "major cycles",
         DynamicSpectrum => "dynamic spectra",
+        Transient => "transients",
+        AntennaGain => "antenna gains",
+        DataQuality => $"data quality by {QualityChart.AxisOf((DataQuality)item).ToString().ToLowerInvariant()}",
         _ => "visibility sets",
     };
 
     private static IEnumerable<Labelled<SkyImage>> ImagesOf(Labelled<object> item, ImageKind[] kinds, Job job) => item.Value is CleanResult result
         ? kinds.Select(kind => ResultImages.Of(result, kind, job)).Select(image => new Labelled<SkyImage>(item.Label is null || kinds.Length == 1 ? item.Label : $"{item.Label}: {image.Metadata.Kind}", image))
         : [new(item.Label, (SkyImage)item.Value)];
+
+    private List<Labelled<T>> All<T>() => items.ConvertAll(item => new Labelled<T>(item.Label, (T)item.Value));
 
     /// <summary>A curve for each label. Among points with no label, another curve starts where the name changes or a position comes again.</summary>
     private List<Labelled<T[]>> Curves<T>(Func<T, double> position, Func<T, string?> name)

@@ -18,6 +18,13 @@ internal static class SelfCalibrationRun
     /// </summary>
     public static CleanResult Once(CleanResult result, CleanOptions options, Job job)
     {
+        if (options.SelfCalibration == SelfCalibration.None)
+        {
+            throw new MultiBeamCleanException(
+                "InvalidArgument", "-SelfCalibration None would solve nothing. Give Phase, Full or Auto.");
+        }
+
+        result.Record.RequireVisibilities("Self-calibration");
         CleanRequest request = CleanPlanner.Continue(result, new CleanOptions(), job);
         (OrthogonalBeamSet beams, CleanRecord old) = (request.Beams, result.Record);
         CalibrationOptions calibration = options.CalibrationFor(beams, new(SelfCalibration.Phase));
@@ -33,8 +40,16 @@ internal static class SelfCalibrationRun
             old.Settings with { Calibration = calibration with { Mode = old.Settings.Calibration.Mode } };
         CleanRecord record = (request with { Settings = settings, Choices = old.Choices })
             .ResultOf(beams, state, equations, old.StopReason).Record;
-        return new CleanResult(
-            record with { VariabilityJy2 = old.VariabilityJy2, Rejected = old.Rejected, Choices = Account.Of(record) });
+
+        // Only the gains are new. The rest of the account belongs to the clean, which may have had a basis.
+        static bool IsOfGains(CleanChoice choice) => choice.Name == "Self-calibration";
+        return new CleanResult(record with
+        {
+            VariabilityJy2 = old.VariabilityJy2,
+            Rejected = old.Rejected,
+            Errors = record.Errors with { Inflations = old.Errors.Inflations },
+            Choices = [.. old.Choices.Where(choice => !IsOfGains(choice)), .. Account.Of(record).Where(IsOfGains)],
+        });
     }
 
     /// <param name="equations">Refreshed with the state's model.</param>

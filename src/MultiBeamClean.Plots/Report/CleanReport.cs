@@ -6,6 +6,9 @@ namespace MultiBeamClean.Plots;
 internal sealed record ReportedClean(CleanResult Result, string? Command)
 {
     public string Name { get; init; } = Result.Record.Terms.Count == 1 && !Result.Record.Settings.IsUnattended ? "Högbom" : "Multiple-beam";
+
+    /// <summary>Null if none were searched for.</summary>
+    public IReadOnlyList<Transient>? Transients { get; init; }
 }
 
 /// <summary>One HTML page about a clean, perhaps beside another. Without the plotting library it has all but the pictures.</summary>
@@ -32,11 +35,16 @@ internal sealed class CleanReport
         ReportedClean[] cleans = other is null ? [clean] : other.Name != clean.Name ? [clean, other] : [clean with { Name = "This result" }, other with { Name = "Comparison" }];
         var page = new HtmlPage(title);
         var report = new CleanReport(cleans, page, job);
+        using ResultResiduals? residuals =
+            clean.Result.Visibilities is null ? null : new(clean.Result.Record, "A report", job);
         page.Within("header", null, () => report.AddSummary(title));
         page.Within("main", null, () =>
         {
             report.AddImages();
-            report.variables.AddTo(page);
+            report.variables.AddTo(page, residuals);
+            TransientSection.AddTo(page, clean.Result, clean.Transients, residuals, job);
+            GainSection.AddTo(page, clean.Result, job);
+            QualitySection.AddTo(page, residuals, job);
             report.AddObservation();
             report.AddConvergence();
             report.AddChoices();
@@ -58,6 +66,7 @@ internal sealed class CleanReport
             "tiles",
             ("Peak", Readable.Brightness(restored.Peak)),
             ("Residual RMS", Readable.Brightness(residual.Rms)),
+            ("Thermal noise", result.ThermalNoiseJy > 0 ? Readable.Brightness(result.ThermalNoiseJy) : null),
             ("Peak over RMS", Readable.Count(restored.Peak / residual.Rms)),
             ("Model flux", Readable.Flux(result.ModelFluxJy)),
             ("Variable sources", variables.Summary),
@@ -65,6 +74,13 @@ internal sealed class CleanReport
         if (result.StopReason is StopReason.Diverged or StopReason.Unfinished)
         {
             page.Text("p", result.StopReason == StopReason.Diverged ? "The clean diverged. These images show its last good model." : "The clean had not finished when this result was saved.", "alert");
+        }
+
+        if (result.StopReason == StopReason.LimitedByErrors)
+        {
+            string ratio = Invariant($"{result.NoiseJy / result.ThermalNoiseJy:0.0}");
+            page.Text("p", $"The noise is {ratio} times the thermal noise, so errors limit this image. "
+                + "Look for their cause under Data quality.", "alert");
         }
 
         if (!PlotLibrary.IsAvailable)

@@ -1,4 +1,5 @@
 using MultiBeamClean.Deconvolution;
+using MultiBeamClean.Variability;
 
 namespace MultiBeamClean.Plots;
 
@@ -40,8 +41,39 @@ internal static class Readable
         StopReason.Stalled => "when further cycles no longer helped",
         StopReason.Diverged => "when it began to diverge",
         StopReason.Unfinished => "at a checkpoint",
+        StopReason.LimitedByErrors => "at errors in the data, above the thermal noise",
         _ => reason.ToString(),
     };
+
+    public static string Share(double share) => Invariant($"{100 * share:0.###}%");
+
+    /// <summary>A verdict, or the rival explanation that it stands for.</summary>
+    public static string Name(Verdict verdict) => verdict switch
+    {
+        Verdict.VariableOrGain => "Variable, or a common gain",
+        Verdict.NotVetted => "Not vetted",
+        Verdict.Chance => "Scatter of the baselines",
+        Verdict.AntennaGains => "Antenna gains",
+        Verdict.CommonGain => "A common gain",
+        Verdict.OneAntenna => "One antenna",
+        Verdict.SteadyStructure => "Steady structure",
+        Verdict.PrimaryBeam => "The primary beam",
+        _ => verdict.ToString(),
+    };
+
+    /// <summary>An angle and its error in one unit, to the error's second digit.</summary>
+    public static string Measured(double arcsec, double errorArcsec)
+    {
+        AxisUnit unit = AxisUnit.OfAngle(double.MaxNumber(Math.Abs(arcsec), errorArcsec));
+        if (!(errorArcsec > 0))
+        {
+            return In(unit, arcsec);
+        }
+
+        (double value, double error) = (arcsec / unit.Size, errorArcsec / unit.Size);
+        int decimals = (int)Math.Clamp(1 - Math.Floor(Math.Log10(error)), 0, 12);
+        return $"{Ticks.Label(Math.Round(value, decimals))} ± {Ticks.Label(Math.Round(error, decimals))} {unit.Name}";
+    }
 
     private static string In(AxisUnit unit, double value) =>
         (Math.Abs(value / unit.Size) >= 999.5 ? Invariant($"{value / unit.Size:0}") : Invariant($"{value / unit.Size:G3}")).Replace('-', '−') + " " + unit.Name;
