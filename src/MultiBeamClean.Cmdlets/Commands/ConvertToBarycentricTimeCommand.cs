@@ -27,9 +27,11 @@ public sealed class ConvertToBarycentricTimeCommand : JobCmdlet
             subject = Subject.Of(item);
             double? bare = LooseObjects.ToNumber(item);
             double mjd = bare ?? LooseObjects.Number(item, "Mjd") ?? throw new MultiBeamCleanException(
-                "InvalidArgument", $"A {LooseObjects.Unwrap(item)!.GetType().Name} has no time. Give MJDs in UTC, or objects with an Mjd.");
+                "InvalidArgument", $"A {LooseObjects.Unwrap(item)!.GetType().Name} has no time. Give " +
+                "MJDs in UTC, or objects with an Mjd.");
             AbsolutePosition source = SourceOf(item);
-            double arrival = Barycentre.ArrivalMjd(mjd, source.Direction, source.Frame ?? subject?.Metadata.Frame ?? SkyFrames.Icrs);
+            double arrival =
+                Barycentre.ArrivalMjd(mjd, source.Direction, source.Frame ?? subject?.Metadata.Frame ?? SkyFrames.Icrs);
             WriteObject(bare is null ? CopyWith(item, arrival) : arrival);
         }
     }
@@ -45,16 +47,19 @@ public sealed class ConvertToBarycentricTimeCommand : JobCmdlet
         return PositionArgument.Read(given, nameof(Position), path => ExistingPaths(path)) is [AbsolutePosition only]
             ? only
             : throw new MultiBeamCleanException(
-                "InvalidArgument", "A barycentric time needs the source's RA and Dec. Give one -Position, such as '12:30:49.4 +12:23:28'.");
+                "InvalidArgument", "A barycentric time needs the source's RA and Dec. Give one " +
+                "-Position, such as '12:30:49.4 +12:23:28'.");
     }
 
     private static PSObject CopyWith(object item, double barycentricMjd)
     {
-        IEnumerable<(string Name, object? Value)> members = LooseObjects.Unwrap(item) is System.Collections.IDictionary table
+        IEnumerable<(string Name, object? Value)> members =
+            LooseObjects.Unwrap(item) is System.Collections.IDictionary table
             ? table.Keys.Cast<object>().Select(key => ($"{key}", table[key]))
             : PSObject.AsPSObject(item).Properties.Select(property => (property.Name, (object?)property.Value));
         var copy = new PSObject();
-        foreach ((string name, object? value) in members.Where(member => member.Name != Added).Append((Added, barycentricMjd)))
+        foreach ((string name, object? value) in members.Where(member => member.Name != Added)
+            .Append((Added, barycentricMjd)))
         {
             copy.Properties.Add(new PSNoteProperty(name, value));
         }

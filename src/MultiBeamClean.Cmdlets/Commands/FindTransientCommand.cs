@@ -39,7 +39,10 @@ public sealed class FindTransientCommand : ComputeCmdlet
 
     [Parameter]
     [ValidateRange(1e-300, 0.1)]
-    public double FalseAlarmRate { get; set; } = TransientOptions.DefaultFalseAlarmRate;
+    public double FalseAlarmRate { get; set; } = VariableSources.DefaultFalseAlarmRate;
+
+    [Parameter]
+    public SwitchParameter IncludeRejected { get; set; }
 
     private protected override void Process()
     {
@@ -52,6 +55,7 @@ public sealed class FindTransientCommand : ComputeCmdlet
             Folds = !NoFolding,
             Subbands = Subbands,
             FalseAlarmRate = FalseAlarmRate,
+            IncludeRejected = IncludeRejected,
         };
         WriteObject(Run(job => Transients.Find(InputObject, options, job)), enumerateCollection: true);
     }

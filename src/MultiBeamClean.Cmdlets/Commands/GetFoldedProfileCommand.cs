@@ -29,7 +29,8 @@ public sealed class GetFoldedProfileCommand : OneSourceCmdlet
     public int? Bins { get; set; }
 
     private Duration RequiredPeriod => Period ?? throw new MultiBeamCleanException(
-        "InvalidArgument", "There is no period to fold at. Give -Period, such as 296sec, or pipe in a transient that has one.");
+        "InvalidArgument", "There is no period to fold at. Give -Period, such as 296sec, or pipe in " +
+        "a transient that has one.");
 
     private protected override void Process()
     {
@@ -59,9 +60,11 @@ public sealed class GetFoldedProfileCommand : OneSourceCmdlet
     }
 
     private static LightCurvePoint PointOf(object item) =>
-        (LooseObjects.Number(item, "MjdTdb") ?? LooseObjects.Number(item, "Mjd"), LooseObjects.Number(item, "Flux")) is (double mjd, double flux)
+        (LooseObjects.Number(item, "MjdTdb")
+            ?? LooseObjects.Number(item, "Mjd"), LooseObjects.Number(item, "Flux")) is (double mjd, double flux)
             ? new LightCurvePoint(mjd, flux, LooseObjects.Number(item, "Error") ?? 0)
-            : throw new MultiBeamCleanException("InvalidArgument", $"A {LooseObjects.Unwrap(item)!.GetType().Name} cannot be folded. " +
+            : throw new MultiBeamCleanException(
+                "InvalidArgument", $"A {LooseObjects.Unwrap(item)!.GetType().Name} cannot be folded. " +
                 "Give a result, visibilities, or points with Mjd and Flux, as in $source | Get-FoldedProfile $result.");
 
     private void Write(Duration period, IEnumerable<LightCurvePoint> curve) =>

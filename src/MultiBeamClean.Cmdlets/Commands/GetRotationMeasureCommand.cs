@@ -69,21 +69,26 @@ public sealed class GetRotationMeasureCommand : OneSourceCmdlet
 
     private void Measure(object input)
     {
-        ILookup<Stokes, object> byStokes = LooseObjects.Flatten(input).Select(item => LooseObjects.Unwrap(item)!).ToLookup(StokesOf);
+        ILookup<Stokes, object> byStokes =
+            LooseObjects.Flatten(input).Select(item => LooseObjects.Unwrap(item)!).ToLookup(StokesOf);
         if (byStokes[Stokes.Q].Count() != 1 || byStokes[Stokes.U].Count() != 1)
         {
             string given = string.Join(", ", byStokes.SelectMany(items => items.Select(_ => items.Key)));
-            throw new MultiBeamCleanException("InvalidArgument", $"A rotation measure needs one Q and one U, and was given {given}. Use Import-Visibility -Stokes Q,U.");
+            throw new MultiBeamCleanException("InvalidArgument",
+                $"A rotation measure needs one Q and one U, and was given {given}. Use Import-Visibility -Stokes Q,U.");
         }
 
         PulseGate? gate = (Mjd, Duration, Period) switch
         {
             (double mjd, { Seconds: > 0 } duration, null or { Seconds: > 0 }) => new(mjd, duration, Period),
             (null, null, null) => null,
-            _ => throw new MultiBeamCleanException("InvalidArgument", "A pulse needs both -Mjd and a -Duration above zero, and a -Period if it repeats."),
+            _ => throw new MultiBeamCleanException(
+                "InvalidArgument", "A pulse needs both -Mjd and a -Duration above zero, and a -Period if it repeats."),
         };
-        (DynamicSpectrum q, DynamicSpectrum u) = (SpectrumOf(byStokes[Stokes.Q].Single()), SpectrumOf(byStokes[Stokes.U].Single()));
-        WriteObject(Run(job => RotationMeasures.Measure(q, u, gate, Interval, Maximum, job)), enumerateCollection: true);
+        (DynamicSpectrum q, DynamicSpectrum u) =
+            (SpectrumOf(byStokes[Stokes.Q].Single()), SpectrumOf(byStokes[Stokes.U].Single()));
+        WriteObject(
+            Run(job => RotationMeasures.Measure(q, u, gate, Interval, Maximum, job)), enumerateCollection: true);
     }
 
     private DynamicSpectrum SpectrumOf(object data)

@@ -33,7 +33,8 @@ public abstract class OneSourceCmdlet : ComputeCmdlet
             [] => default,
             [var only] => subject.OffsetOf(only),
             var several => throw new MultiBeamCleanException(
-                "InvalidArgument", $"-Position names {several.Count} places, and this measures one. Use ForEach-Object."),
+                "InvalidArgument", $"-Position names {several.Count} places, and this measures one. " +
+                "Use ForEach-Object."),
         };
         measured = subject with { Direction = subject.Centre.Offset(east.Radians, north.Radians) };
         return (east.Radians, north.Radians);

@@ -39,5 +39,6 @@ public sealed class RotationMeasure
     /// <summary>The polarised flux density at each depth, with the sidelobes of the band.</summary>
     public IReadOnlyList<double> FaradaySpectrumJy { get; internal init; } = [];
 
-    public override string ToString() => Invariant($"{RadiansPerSquareMetre:G5} +/- {ErrorRadiansPerSquareMetre:G2} rad/m2");
+    public override string ToString() =>
+        Invariant($"{RadiansPerSquareMetre:G5} +/- {ErrorRadiansPerSquareMetre:G2} rad/m2");
 }

@@ -9,7 +9,9 @@ internal sealed record PulseGate(double Mjd, Duration Duration, Duration? Period
     public bool Holds(double mjd)
     {
         double seconds = (mjd - Mjd) * Sky.Mjd.SecondsPerDay;
-        return Math.Abs(Period is { } period ? Math.IEEERemainder(seconds, period.Seconds) : seconds) <= Duration.Seconds / 2;
+        return Math.Abs(Period is { } period
+            ? Math.IEEERemainder(seconds, period.Seconds)
+            : seconds) <= Duration.Seconds / 2;
     }
 }
 
@@ -20,29 +22,39 @@ internal static class RotationMeasures
 
     /// <summary>One for each interval that has enough channels, or one for all the time.</summary>
     /// <param name="maxDepth">In rad/m². The default is the most that the channels can show.</param>
-    public static RotationMeasure[] Measure(DynamicSpectrum q, DynamicSpectrum u, PulseGate? gate, Duration? interval, double? maxDepth, Job job)
+    public static RotationMeasure[] Measure(
+        DynamicSpectrum q, DynamicSpectrum u, PulseGate? gate, Duration? interval, double? maxDepth, Job job)
     {
         double[] timesMjd = [.. q.TimesMjd.Intersect(u.TimesMjd).Where(mjd => gate?.Holds(mjd) ?? true)];
         double[] frequenciesHz = [.. q.FrequenciesHz.Intersect(u.FrequenciesHz)];
         if (timesMjd.Length == 0 || frequenciesHz.Length < LeastChannels)
         {
-            throw new MultiBeamCleanException("TooFewChannels", Invariant(
-                $"A rotation measure needs Q and U at the same times in {LeastChannels} channels or more, and these share {frequenciesHz.Length} channels and {timesMjd.Length} times{(gate is null ? "" : " within the pulse")}. Import both from the same data, which run from MJD {q.TimesMjd[0]:0.00000} to {q.TimesMjd[^1]:0.00000}."));
+            throw new MultiBeamCleanException("TooFewChannels",
+                Invariant($"A rotation measure needs Q and U at the same times in {LeastChannels} channels or ") +
+                Invariant($"more, and these share {frequenciesHz.Length} channels and {timesMjd.Length} ") +
+                Invariant($"times{(gate is null ? "" : " within the pulse")}. Import both from the same data, ") +
+                Invariant($"which run from MJD {q.TimesMjd[0]:0.00000} to {q.TimesMjd[^1]:0.00000}."));
         }
 
         // Beyond this a source turns by so much within a channel that half of its flux is lost.
-        double[] squares = Array.ConvertAll(frequenciesHz, hz => Math.Pow(VisibilityBlock.SpeedOfLightMetresPerSecond / hz, 2));
+        double[] squares =
+            Array.ConvertAll(frequenciesHz, hz => Math.Pow(VisibilityBlock.SpeedOfLightMetresPerSecond / hz, 2));
         double widest = Math.Sqrt(3) / squares.Zip(squares.Skip(1), (longer, shorter) => longer - shorter).Median();
         if (maxDepth > widest)
         {
-            throw new MultiBeamCleanException("OutsideSearchRange", Invariant(
-                $"These channels cannot show a rotation measure of {maxDepth} rad/m2. Give a -Maximum of up to {Math.Floor(widest)}."));
+            throw new MultiBeamCleanException("OutsideSearchRange",
+                Invariant($"These channels cannot show a rotation measure of {maxDepth} rad/m2. Give a -Maximum ") +
+                Invariant($"of up to {Math.Floor(widest)}."));
         }
 
-        int[] bins = interval is null ? new int[timesMjd.Length] : Binning.ByWidth(timesMjd, interval.Value.Seconds / Mjd.SecondsPerDay);
-        double[][] groups = [.. timesMjd.Zip(bins).GroupBy(time => time.Second, time => time.First).Select(group => group.ToArray())];
+        int[] bins = interval is null
+            ? new int[timesMjd.Length]
+            : Binning.ByWidth(timesMjd, interval.Value.Seconds / Mjd.SecondsPerDay);
+        double[][] groups =
+            [.. timesMjd.Zip(bins).GroupBy(time => time.Second, time => time.First).Select(group => group.ToArray())];
         var found = new RotationMeasure?[groups.Length];
-        Func<double[], (double Jy, double Variance)[]> meansOfQ = Averager(q, frequenciesHz), meansOfU = Averager(u, frequenciesHz);
+        Func<double[], (double Jy, double Variance)[]> meansOfQ = Averager(q, frequenciesHz);
+        Func<double[], (double Jy, double Variance)[]> meansOfU = Averager(u, frequenciesHz);
         job.For(groups.Length, at =>
         {
             Channel[] channels =
@@ -52,18 +64,22 @@ internal static class RotationMeasures
                    where double.IsFinite(variance)
                    select new Channel(channel.First, new Complex(channel.Second.Jy, channel.Third.Jy), 1 / variance),
             ];
-            found[at] = channels.Length < LeastChannels ? null : Synthesise(channels, groups[at].Average(), maxDepth ?? widest);
+            found[at] = channels.Length < LeastChannels
+                ? null
+                : Synthesise(channels, groups[at].Average(), maxDepth ?? widest);
         });
         if (found.Count(measure => measure is null) is > 0 and int lost)
         {
-            job.Warn(Invariant($"{lost} of {found.Length} intervals have data in fewer than {LeastChannels} channels, and give no rotation measure."));
+            job.Warn(Invariant($"{lost} of {found.Length} intervals have data in fewer than {LeastChannels} ") +
+                "channels, and give no rotation measure.");
         }
 
         return [.. found.OfType<RotationMeasure>()];
     }
 
     // Gives the weighted mean of each channel over some times.
-    private static Func<double[], (double Jy, double Variance)[]> Averager(DynamicSpectrum spectrum, double[] frequenciesHz)
+    private static Func<double[],
+        (double Jy, double Variance)[]> Averager(DynamicSpectrum spectrum, double[] frequenciesHz)
     {
         double[] ownMjds = [.. spectrum.TimesMjd], ownHz = [.. spectrum.FrequenciesHz];
         return timesMjd =>
@@ -88,24 +104,28 @@ internal static class RotationMeasures
     {
         double total = channels.Sum(channel => channel.Weight), noiseJy = 1 / Math.Sqrt(total);
         double middle = channels.Sum(channel => channel.Weight * channel.SquareMetres) / total;
-        double spread = Math.Sqrt(channels.Sum(channel => channel.Weight * Math.Pow(channel.SquareMetres - middle, 2)) / total);
+        double spread =
+            Math.Sqrt(channels.Sum(channel => channel.Weight * Math.Pow(channel.SquareMetres - middle, 2)) / total);
         Complex At(double depth)
         {
             Complex sum = 0;
             foreach (Channel channel in channels)
             {
-                sum += channel.Jy * Complex.FromPolarCoordinates(channel.Weight / total, -2 * depth * (channel.SquareMetres - middle));
+                sum += channel.Jy * Complex.FromPolarCoordinates(
+                    channel.Weight / total, -2 * depth * (channel.SquareMetres - middle));
             }
 
             return sum;
         }
 
         // For evenly filled bands this is the usual 2√3 over the range of λ².
-        double resolution = 1 / spread, steps = Math.Ceiling(maxDepth * DepthsPerWidth / resolution), step = maxDepth / steps;
+        double resolution = 1 / spread, steps = Math.Ceiling(maxDepth * DepthsPerWidth / resolution);
+        double step = maxDepth / steps;
         if (2 * steps > MostDepths)
         {
-            throw new MultiBeamCleanException("OutsideSearchRange", Invariant(
-                $"Depths of up to {maxDepth:0} rad/m2 are too many to search. Give a -Maximum of up to {MostDepths / 2 * resolution / DepthsPerWidth:0}."));
+            throw new MultiBeamCleanException("OutsideSearchRange",
+                Invariant($"Depths of up to {maxDepth:0} rad/m2 are too many to search. Give a -Maximum of up ") +
+                Invariant($"to {MostDepths / 2 * resolution / DepthsPerWidth:0}."));
         }
 
         double[] depths = [.. Enumerable.Range(-(int)steps, (2 * (int)steps) + 1).Select(at => at * step)];

@@ -1,3 +1,5 @@
+using MultiBeamClean.Variability;
+
 namespace MultiBeamClean.Analysis;
 
 /// <summary>A source that bursts, once or with a period.</summary>
@@ -30,7 +32,9 @@ public sealed class Transient
 
     public DateTime Time => Sky.Mjd.ToUtc(Mjd);
 
-    /// <summary>The same moment at the solar system's barycentre, in TDB. Null outside the years 1972 to 2050.</summary>
+    /// <summary>
+    /// The same moment at the solar system's barycentre, in TDB. Null outside the years 1972 to 2050.
+    /// </summary>
     public double? MjdTdb { get; internal init; }
 
     /// <summary>The width of the boxcar that fits the burst, or each pulse, best.</summary>
@@ -38,7 +42,9 @@ public sealed class Transient
 
     public Duration Duration => Duration.FromSeconds(DurationSeconds);
 
-    /// <summary>Above the source's level at other times, between the two frequencies. For a train, the mean of its pulses.</summary>
+    /// <summary>
+    /// Above the source's level at other times, between the two frequencies. For a train, the mean of its pulses.
+    /// </summary>
     public double PeakFluxJy { get; internal init; }
 
     public double FluxErrorJy { get; internal init; }
@@ -61,8 +67,18 @@ public sealed class Transient
     /// <summary>In sigma, for one trial.</summary>
     public double Significance { get; internal init; }
 
-    /// <summary>The chance that noise would give such a source at any position, time, duration, sub-band or period.</summary>
+    /// <summary>
+    /// The chance that noise would give such a source at any position, time, duration, sub-band or period.
+    /// </summary>
     public double FalseAlarmProbability { get; internal init; }
+
+    public Verdict Verdict { get; internal init; }
+
+    /// <summary>The verdict in plain words.</summary>
+    public string Reason { get; internal init; } = "";
+
+    /// <summary>What is left of the burst under each rival explanation that was tried.</summary>
+    public IReadOnlyList<RivalScore> Rivals { get; internal init; } = [];
 
     /// <summary>Whether the clean had already given the source a light curve.</summary>
     public bool IsInModel { get; internal init; }

@@ -26,15 +26,20 @@ internal static class Barycentre
     ];
 
     private static readonly Orbit EarthAndMoon = new(
-        1.00000261, (0.01671123, -0.00004392), (-0.00001531, -0.01294668), (100.46457166, 35999.37244981), (102.93768193, 0.32327364), 0);
+        1.00000261, (0.01671123, -0.00004392), (-0.00001531, -0.01294668), (100.46457166, 35999.37244981),
+        (102.93768193, 0.32327364), 0);
 
     // The planets that move the Sun by more than 2 ms, with the Sun's mass over their own.
     private static readonly (Orbit Orbit, double MassRatio)[] Giants =
     [
-        (new(5.202887, (0.048386, -0.000133), (1.3044, 0), (34.39644, 3034.74613), (14.7285, 0.2125), 100.474), 1047.349),
-        (new(9.536676, (0.053862, -0.000510), (2.4860, 0), (49.95424, 1222.49362), (92.5989, -0.4190), 113.662), 3497.90),
-        (new(19.189165, (0.047257, -0.000044), (0.7726, 0), (313.23810, 428.48203), (170.9543, 0.4081), 74.017), 22903.0),
-        (new(30.069923, (0.008590, 0.000051), (1.7700, 0), (-55.12003, 218.45945), (44.9648, -0.3224), 131.784), 19412.2),
+        (new(5.202887, (0.048386, -0.000133), (1.3044, 0), (34.39644, 3034.74613), (14.7285, 0.2125), 100.474),
+            1047.349),
+        (new(9.536676, (0.053862, -0.000510), (2.4860, 0), (49.95424, 1222.49362), (92.5989, -0.4190), 113.662),
+            3497.90),
+        (new(19.189165, (0.047257, -0.000044), (0.7726, 0), (313.23810, 428.48203), (170.9543, 0.4081), 74.017),
+            22903.0),
+        (new(30.069923, (0.008590, 0.000051), (1.7700, 0), (-55.12003, 218.45945), (44.9648, -0.3224), 131.784),
+            19412.2),
     ];
 
     public static bool Covers(double utcMjd) => utcMjd is >= FirstMjd and < EndMjd;
@@ -45,8 +50,9 @@ internal static class Barycentre
     {
         if (!Covers(utcMjd))
         {
-            throw new MultiBeamCleanException("InvalidArgument", Invariant(
-                $"MJD {utcMjd} is outside the years 1972 to 2050, for which barycentric times are known. Give an MJD from {FirstMjd} to {EndMjd}."));
+            throw new MultiBeamCleanException("InvalidArgument",
+                Invariant($"MJD {utcMjd} is outside the years 1972 to 2050, for which barycentric times are ") +
+                Invariant($"known. Give an MJD from {FirstMjd} to {EndMjd}."));
         }
 
         double ttMjd = utcMjd + ((FirstClockOffsetSeconds + LeapMjds.Count(mjd => mjd <= utcMjd)) / Mjd.SecondsPerDay);
@@ -65,7 +71,8 @@ internal static class Barycentre
         (double sinMoon, double cosMoon) = SinCos(218.316 + (481266.484 * centuries));
         double[] earth = Vectors.Sum(EarthAndMoon.PlaceAu(centuries), -EarthOffsetAu, [cosMoon, sinMoon, 0]);
         double totalMass = 1 + Giants.Sum(giant => 1 / giant.MassRatio);
-        return Giants.Aggregate(earth, (sum, giant) => Vectors.Sum(sum, -1 / (giant.MassRatio * totalMass), giant.Orbit.PlaceAu(centuries)));
+        return Giants.Aggregate(earth, (sum, giant) =>
+            Vectors.Sum(sum, -1 / (giant.MassRatio * totalMass), giant.Orbit.PlaceAu(centuries)));
     }
 
     private static (double Sin, double Cos) SinCos(double degrees) => Math.SinCos(degrees * Angle.RadiansPerDegree);
@@ -78,13 +85,15 @@ internal static class Barycentre
 
     /// <summary>Each pair is the value at J2000 and its change in a century. Angles are in degrees.</summary>
     private sealed record Orbit(
-        double AxisAu, (double, double) Eccentricity, (double, double) Inclination, (double, double) Longitude, (double, double) Perihelion, double Node)
+        double AxisAu, (double, double) Eccentricity, (double, double) Inclination, (double, double) Longitude,
+        (double, double) Perihelion, double Node)
     {
         /// <summary>From the Sun.</summary>
         public double[] PlaceAu(double centuries)
         {
             double Now((double Value, double Rate) element) => element.Value + (element.Rate * centuries);
-            double e = Now(Eccentricity), mean = (Now(Longitude) - Now(Perihelion)) * Angle.RadiansPerDegree, anomaly = mean;
+            double e = Now(Eccentricity), mean = (Now(Longitude) - Now(Perihelion)) * Angle.RadiansPerDegree;
+            double anomaly = mean;
 
             // Each step of Kepler's equation gains a factor of the eccentricity.
             for (int step = 0; step < 6; step++)
@@ -92,7 +101,8 @@ internal static class Barycentre
                 anomaly = mean + (e * Math.Sin(anomaly));
             }
 
-            (double x, double y) = Turn(Math.Cos(anomaly) - e, Math.Sqrt(1 - (e * e)) * Math.Sin(anomaly), Now(Perihelion) - Node);
+            (double x, double y) =
+                Turn(Math.Cos(anomaly) - e, Math.Sqrt(1 - (e * e)) * Math.Sin(anomaly), Now(Perihelion) - Node);
             (y, double z) = Turn(y, 0, Now(Inclination));
             (x, y) = Turn(x, y, Node);
             return [AxisAu * x, AxisAu * y, AxisAu * z];

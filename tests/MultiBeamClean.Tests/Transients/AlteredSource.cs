@@ -5,7 +5,8 @@ using MultiBeamClean.Pipeline;
 namespace MultiBeamClean.Tests.Transients;
 
 /// <summary>Another source's samples with something added, worked out from the definition of a visibility.</summary>
-internal sealed class AlteredSource(IVisibilitySource source, Func<VisibilityRow, double, Complex, Complex> change) : IVisibilitySource
+internal sealed class AlteredSource(IVisibilitySource source, Func<VisibilityRow, double, Complex,
+    Complex> change) : IVisibilitySource
 {
     public Observation Observation => source.Observation;
 
@@ -23,7 +24,8 @@ internal sealed class AlteredSource(IVisibilitySource source, Func<VisibilityRow
         CleanPlanner.Run(CleanPlanner.Plan(set, new ImagingOptions(null, size, cell), new(), Job.Default), Job.Default);
 
     public static Complex Fringe(VisibilityRow row, double hz, double l, double m) => Complex.FromPolarCoordinates(
-        1, Math.Tau * hz / 299792458.0 * ((row.UMetres * l) + (row.VMetres * m) - (row.WMetres * ((l * l) + (m * m)) / (1 + Math.Sqrt(1 - (l * l) - (m * m))))));
+        1, Math.Tau * hz / 299792458.0 * ((row.UMetres * l)
+            + (row.VMetres * m) - (row.WMetres * ((l * l) + (m * m)) / (1 + Math.Sqrt(1 - (l * l) - (m * m))))));
 
     public VisibilityBlock ReadBlock(int index)
     {
@@ -33,7 +35,8 @@ internal sealed class AlteredSource(IVisibilitySource source, Func<VisibilityRow
         {
             double[] hz = Observation.Layouts[block.LayoutIndex].FrequenciesHz;
             Complex value = block.Weights[at] > 0
-                ? change(block.Rows[at / hz.Length], hz[at % hz.Length], new Complex(values[at].Real, values[at].Imaginary))
+                ? change(block.Rows[at / hz.Length], hz[at % hz.Length],
+                    new Complex(values[at].Real, values[at].Imaginary))
                 : 0;
             values[at] = new ComplexFloat((float)value.Real, (float)value.Imaginary);
         }

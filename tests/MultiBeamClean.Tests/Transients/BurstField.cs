@@ -1,11 +1,14 @@
 using System.Numerics;
 using MultiBeamClean.Analysis;
+using MultiBeamClean.Deconvolution;
 using MultiBeamClean.Simulation;
 using MultiBeamClean.Variability.Transients;
 
 namespace MultiBeamClean.Tests.Transients;
 
-/// <summary>A short track of noise, to which bursts and mishaps are added. Times count integrations, and places pixels.</summary>
+/// <summary>
+/// A short track of noise, to which bursts and mishaps are added. Times count integrations, and places pixels.
+/// </summary>
 internal sealed class BurstField
 {
     public const int Count = 120, Size = 64;
@@ -16,7 +19,8 @@ internal sealed class BurstField
     public BurstField(string array, int seed, Func<Scenario, Scenario>? change = null)
     {
         sky = new KnownSky(array, seed);
-        Scenario track = sky.Scenario with { HourAngle = (-1, 1), Gaps = [], IntegrationSeconds = 60, Channels = 4, ChannelWidthHz = 5e8 };
+        Scenario track = sky.Scenario with { HourAngle = (-1, 1), Gaps = [], IntegrationSeconds = 60, Channels =
+            4, ChannelWidthHz = 5e8 };
         sky.Scenario = change?.Invoke(track) ?? track;
         Set = sky.Observe();
         timesMjd = Set.Survey.TimesMjd;
@@ -41,7 +45,8 @@ internal sealed class BurstField
 
     /// <param name="sigmas">The flux in units of <see cref="NoiseJy"/>, given the time and the frequency in Hz.</param>
     public void Add(double east, double north, Func<int, double, double> sigmas) =>
-        Set = AlteredSource.WithPoint(Set, east * sky.Cell.Radians, north * sky.Cell.Radians, (mjd, hz) => NoiseJy * sigmas(TimeOf(mjd), hz));
+        Set = AlteredSource.WithPoint(
+            Set, east * sky.Cell.Radians, north * sky.Cell.Radians, (mjd, hz) => NoiseJy * sigmas(TimeOf(mjd), hz));
 
     /// <summary>A burst to which an ideal matched filter gives this signal-to-noise ratio.</summary>
     public double AddBurst(double east, double north, int first, int count, double sigmas)
@@ -56,6 +61,9 @@ internal sealed class BurstField
     public Detection[] Search(TransientOptions? options = null, Job? job = null) =>
         new TransientSearch(Set, Set.Source, Geometry, options ?? new(), job ?? Job.Default).Run([]);
 
-    public Transient[] CleanAndSearch(TransientOptions? options = null) =>
-        MultiBeamClean.Analysis.Transients.Find(AlteredSource.Clean(Set, Size, sky.Cell), options ?? new(), Job.Default);
+    /// <summary>Searches these data less the model of others, as if the clean had passed over the difference.</summary>
+    public Transient[] SearchWith(CleanResult result, TransientOptions options) =>
+        MultiBeamClean.Analysis.Transients.Find(new(result.Record with { Visibilities = Set }), options, Job.Default);
+
+    public CleanResult Clean() => AlteredSource.Clean(Set, Size, sky.Cell);
 }

@@ -10,7 +10,8 @@ public class ScreenKernelTests
     public void AFacetOfCoarsePixelsIsTheDirectSum()
     {
         var field = new BurstField("vla-a", 1);
-        var store = new SnapshotStore(field.Set, field.Set.Source, new SearchAxes(field.Set, 1, Job.Default), field.Geometry.Cell, 1L << 30, Job.Default);
+        var store = new SnapshotStore(field.Set, field.Set.Source, new SearchAxes(field.Set, 1, Job.Default),
+            field.Geometry.Cell, 1L << 30, Job.Default);
         double cell = field.Geometry.Cell.Radians;
         var facet = new Facet(field.PlaceOf(9000, -7000), 37, 50, 3 * cell, 4 * cell);
         Sample[] samples = [.. DirectSum.Samples(field.Set.Source).Where(sample => field.TimeOf(sample.TimeMjd) == 3)];
@@ -35,7 +36,8 @@ public class ScreenKernelTests
         var fold = new FastFold(length, bins, [1, 3]);
         var work = new Vector256<float>[3 * FastFold.AreaLength(length)];
         var sums = new Vector256<float>[fold.Starts[^1]];
-        int[] pulses = [.. Enumerable.Range(0, length).Select(turn => (int)Math.Round(5 + (turn * period))).Where(time => time < length)];
+        int[] pulses = [.. Enumerable.Range(0, length).Select(turn => (int)Math.Round(5 + (turn * period)))
+            .Where(time => time < length)];
         Array.ForEach(pulses, time => work[time] = Simd.Splat(1));
 
         fixed (Vector256<float>* series = work, results = sums)

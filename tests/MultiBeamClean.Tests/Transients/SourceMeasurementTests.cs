@@ -22,16 +22,19 @@ public class SourceMeasurementTests
             from astropy.time import Time
             rng = np.random.default_rng(1)
             mjd, ra, dec = rng.uniform(41317, 70172, 500), rng.uniform(0, 360, 500), rng.uniform(-60, 60, 500)
-            keep = np.abs(Time(np.floor(mjd) + 1, format="mjd").tai.mjd - Time(np.floor(mjd), format="mjd").tai.mjd - 1) < 1e-6
+            keep = np.abs(
+                Time(np.floor(mjd) + 1, format="mjd").tai.mjd - Time(np.floor(mjd), format="mjd").tai.mjd - 1) < 1e-6
             time = Time(mjd, format="mjd", scale="utc").tdb
             towards = SkyCoord(ra, dec, unit="deg", frame=sys.argv[1].lower()).icrs.cartesian
             arrival = time.mjd + (get_body_barycentric("earth", time).dot(towards) / c).to_value("day")
             np.savetxt(sys.stdout, np.stack([mjd, ra, dec, arrival], 1)[keep])
             """;
         double[][] rows = [.. Outside.Python("astropy", Script, frame).Trim().Split('\n')
-            .Select(line => Array.ConvertAll(line.Split(' '), word => double.Parse(word, CultureInfo.InvariantCulture)))];
+            .Select(line =>
+                Array.ConvertAll(line.Split(' '), word => double.Parse(word, CultureInfo.InvariantCulture)))];
 
-        double worstSeconds = rows.Max(row => 86400 * Math.Abs(Barycentre.ArrivalMjd(row[0], new(row[1], row[2]), frame) - row[3]));
+        double worstSeconds =
+            rows.Max(row => 86400 * Math.Abs(Barycentre.ArrivalMjd(row[0], new(row[1], row[2]), frame) - row[3]));
 
         // These are for the centre of the Earth. A telescope is up to 0.022 s from it.
         Assert.True(rows.Length > 490);
@@ -42,7 +45,8 @@ public class SourceMeasurementTests
     [Fact]
     public void AFoldedProfileHasThePulseAtItsPhase()
     {
-        LightCurvePoint[] curve = [.. Enumerable.Range(0, 400).Select(time => new LightCurvePoint(60000 + (time / 8640.0), time % 20 == 5 ? 3 : 1, 0.5))];
+        LightCurvePoint[] curve = [.. Enumerable.Range(0, 400)
+            .Select(time => new LightCurvePoint(60000 + (time / 8640.0), time % 20 == 5 ? 3 : 1, 0.5))];
 
         ProfilePoint[] profile = FoldedProfile.Fold(curve, Duration.Parse("200sec"), null, null);
 
@@ -50,7 +54,8 @@ public class SourceMeasurementTests
         Assert.Equal((0.25, 20), (profile[5].Phase, profile[5].Count));
         Assert.Equal(0.5 / Math.Sqrt(20), profile[5].Error, 1e-12);
         Assert.Equal(3, FoldedProfile.Fold(curve, Duration.Parse("200sec"), curve[45].Mjd, null)[0].Flux);
-        Assert.Contains("can show from 20sec", Assert.Throws<MultiBeamCleanException>(() => FoldedProfile.Fold(curve, Duration.Parse("5sec"), null, null)).Message, StringComparison.Ordinal);
+        Assert.Contains("can show from 20sec", Assert.Throws<MultiBeamCleanException>(() =>
+            FoldedProfile.Fold(curve, Duration.Parse("5sec"), null, null)).Message, StringComparison.Ordinal);
     }
 
     [Fact]
@@ -58,23 +63,30 @@ public class SourceMeasurementTests
     {
         const double AngleRadians = 0.4;
         static double Depth(int time) => -300 + (5 * time);
-        (DynamicSpectrum q, DynamicSpectrum u, BurstField field) = Observe((time, squared) => Complex.FromPolarCoordinates(12, 2 * (AngleRadians + (Depth(time) * squared))));
+        (DynamicSpectrum q, DynamicSpectrum u, BurstField field) =
+            Observe((time, squared) => Complex.FromPolarCoordinates(12, 2 * (AngleRadians + (Depth(time) * squared))));
 
-        RotationMeasure[] found = RotationMeasures.Measure(q, u, null, Duration.FromSeconds(field.StepSeconds), null, Job.Default);
+        RotationMeasure[] found =
+            RotationMeasures.Measure(q, u, null, Duration.FromSeconds(field.StepSeconds), null, Job.Default);
 
-        double Rms(Func<RotationMeasure, double> deviation) => Math.Sqrt(found.Average(one => Math.Pow(deviation(one), 2)));
+        double Rms(Func<RotationMeasure, double> deviation) =>
+            Math.Sqrt(found.Average(one => Math.Pow(deviation(one), 2)));
         Assert.Equal(BurstField.Count, found.Length);
-        Assert.InRange(Rms(one => (one.RadiansPerSquareMetre - Depth(field.TimeOf(one.Mjd))) / one.ErrorRadiansPerSquareMetre), 0.8, 1.2);
-        Assert.InRange(Rms(one => (one.AngleDegrees - double.RadiansToDegrees(AngleRadians)) / one.AngleErrorDegrees), 0.8, 1.2);
+        Assert.InRange(Rms(one =>
+            (one.RadiansPerSquareMetre - Depth(field.TimeOf(one.Mjd))) / one.ErrorRadiansPerSquareMetre), 0.8, 1.2);
+        Assert.InRange(
+            Rms(one => (one.AngleDegrees - double.RadiansToDegrees(AngleRadians)) / one.AngleErrorDegrees), 0.8, 1.2);
         Assert.InRange(Rms(one => (one.PolarisedFluxJy - (12 * field.NoiseJy)) / one.PolarisedFluxErrorJy), 0.8, 1.2);
     }
 
     [Fact]
     public void AGateKeepsThePulsesOfATrainAndNoiseGivesNoRotationMeasure()
     {
-        (DynamicSpectrum q, DynamicSpectrum u, BurstField field) = Observe((time, squared) => Complex.FromPolarCoordinates(time % 10 == 3 ? 4 : 0, 2 * 120 * squared));
+        (DynamicSpectrum q, DynamicSpectrum u, BurstField field) =
+            Observe((time, squared) => Complex.FromPolarCoordinates(time % 10 == 3 ? 4 : 0, 2 * 120 * squared));
         RotationMeasure At(int time) => Assert.Single(RotationMeasures.Measure(
-            q, u, new(field.MjdOf(time), Duration.FromSeconds(field.StepSeconds), Duration.FromSeconds(10 * field.StepSeconds)), null, null, Job.Default));
+            q, u, new(field.MjdOf(time), Duration.FromSeconds(field.StepSeconds),
+                Duration.FromSeconds(10 * field.StepSeconds)), null, null, Job.Default));
 
         Assert.Equal(120, At(3).RadiansPerSquareMetre, 3 * At(3).ErrorRadiansPerSquareMetre);
         Assert.Equal(4 * Math.Sqrt(12), At(3).SignalToNoise, 3.0);
@@ -83,16 +95,19 @@ public class SourceMeasurementTests
     }
 
     // The polarisation is Q + iU in units of one integration's noise, given the time and λ².
-    private static (DynamicSpectrum Q, DynamicSpectrum U, BurstField Field) Observe(Func<int, double, Complex> polarisation)
+    private static (DynamicSpectrum Q, DynamicSpectrum U, BurstField Field) Observe(
+        Func<int, double, Complex> polarisation)
     {
         BurstField Field(int seed, Func<Complex, double> part)
         {
-            var field = new BurstField("merlin", seed, track => track with { FirstChannelHz = 1.2e9, ChannelWidthHz = 8e6, Channels = 64 });
+            var field = new BurstField(
+                "merlin", seed, track => track with { FirstChannelHz = 1.2e9, ChannelWidthHz = 8e6, Channels = 64 });
             field.Add(4, 9, (time, hz) => part(polarisation(time, Math.Pow(299792458 / hz, 2))));
             return field;
         }
 
-        static DynamicSpectrum Spectrum(BurstField field) => DynamicSpectra.Measure(field.Set, field.PlaceOf(4, 9).L, field.PlaceOf(4, 9).M, null, null, Job.Default);
+        static DynamicSpectrum Spectrum(BurstField field) =>
+            DynamicSpectra.Measure(field.Set, field.PlaceOf(4, 9).L, field.PlaceOf(4, 9).M, null, null, Job.Default);
         BurstField q = Field(1, value => value.Real);
         return (Spectrum(q), Spectrum(Field(2, value => value.Imaginary)), q);
     }

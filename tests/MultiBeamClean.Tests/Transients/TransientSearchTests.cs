@@ -1,6 +1,8 @@
 using System.Numerics;
 using MultiBeamClean.Analysis;
+using MultiBeamClean.Deconvolution;
 using MultiBeamClean.Variability.Transients;
+using Verdict = MultiBeamClean.Variability.Verdict;
 
 namespace MultiBeamClean.Tests.Transients;
 
@@ -16,8 +18,10 @@ public class TransientSearchTests
         var field = new BurstField(array, 1);
         Assert.Empty(field.Search());
 
-        (double East, double North, int First, int Count)[] bursts = [(20.3, -11.6, 7, 1), (-30.5, 29.2, 50, 5), (-3.4, -22.7, 70, 45)];
-        double[] fluxesJy = Array.ConvertAll(bursts, burst => field.AddBurst(burst.East, burst.North, burst.First, burst.Count, 13));
+        (double East, double North, int First, int Count)[] bursts =
+            [(20.3, -11.6, 7, 1), (-30.5, 29.2, 50, 5), (-3.4, -22.7, 70, 45)];
+        double[] fluxesJy =
+            Array.ConvertAll(bursts, burst => field.AddBurst(burst.East, burst.North, burst.First, burst.Count, 13));
         Detection[] found = [.. field.Search().OrderBy(detection => detection.Pulses.Runs[0].First)];
 
         Assert.Equal(3, found.Length);
@@ -100,7 +104,8 @@ public class TransientSearchTests
     public void IsNotFooledOrBlindedByBadData(string array)
     {
         var field = new BurstField(array, 7);
-        static Complex Scrambled(int a, int b, int c) => Complex.FromPolarCoordinates(1, 1e3 * Math.Sin((12.9898 * a) + (78.233 * b) + (37.719 * c)));
+        static Complex Scrambled(int a, int b, int c) =>
+            Complex.FromPolarCoordinates(1, 1e3 * Math.Sin((12.9898 * a) + (78.233 * b) + (37.719 * c)));
         field.Alter((row, hz, value) => field.TimeOf(row.TimeMjd) switch
         {
             10 when row is { Antenna1: 1, Antenna2: 3 } => value + 100,
@@ -125,7 +130,7 @@ public class TransientSearchTests
         field.Add(-15, 12, (time, _) => 100 + time);
         field.Add(3, 20, (_, _) => 200);
 
-        Transient burst = Assert.Single(field.CleanAndSearch(BurstsOnly));
+        Transient burst = Assert.Single(field.SearchWith(field.Clean(), BurstsOnly));
 
         Assert.True(burst.IsInModel);
         Assert.Equal(field.MjdOf(40), burst.Mjd, 60.0 / 86400);
@@ -134,15 +139,40 @@ public class TransientSearchTests
     }
 
     [Fact]
+    public void TellsABurstOfABrightSourceFromAJumpOfTheGains()
+    {
+        BurstField Field()
+        {
+            var field = new BurstField("vla-a", 13);
+            field.Add(10, -10, (_, _) => 400);
+            field.Add(-15, 12, (_, _) => 300);
+            return field;
+        }
+
+        (BurstField burst, BurstField jump) = (Field(), Field());
+        CleanResult result = burst.Clean();
+        burst.AddBurst(10, -10, 60, 1, 20);
+        jump.Alter((row, _, value) => jump.TimeOf(row.TimeMjd) == 60 ? 1.05 * value : value);
+
+        Assert.Equal(Verdict.Variable, Assert.Single(burst.SearchWith(result, BurstsOnly)).Verdict);
+        Assert.Empty(jump.SearchWith(result, BurstsOnly));
+        Assert.Equal(
+            Verdict.CommonGain, jump.SearchWith(result, BurstsOnly with { IncludeRejected = true })[0].Verdict);
+    }
+
+    [Fact]
     public void FindsABurstAtTheEdgeOfAWideField()
     {
-        var field = new BurstField("vla-a", 9, track => track with { FirstChannelHz = 3e6, ChannelWidthHz = 2e5, HourAngle = (3, 3.5), IntegrationSeconds = 120 });
+        var field = new BurstField("vla-a", 9, track =>
+            track with { FirstChannelHz = 3e6, ChannelWidthHz = 2e5, HourAngle = (3, 3.5), IntegrationSeconds = 120 });
         var geometry = new ImageGeometry(256, 256, Angle.FromArcsec(200), field.Set.PhaseCentre);
         (double l, double m) = (geometry.LOf(3.3), geometry.MOf(251.6));
-        VisibilitySet set = AlteredSource.WithPoint(field.Set, l, m, (mjd, _) => field.TimeOf(mjd) == 5 ? 10 * field.NoiseJy : 0);
+        VisibilitySet set =
+            AlteredSource.WithPoint(field.Set, l, m, (mjd, _) => field.TimeOf(mjd) == 5 ? 10 * field.NoiseJy : 0);
         Assert.True(Math.PI * set.Survey.MaxWWavelengths * ((l * l) + (m * m)) > 10);
 
-        Detection burst = Assert.Single(new TransientSearch(set, set.Source, geometry, BurstsOnly, Job.Default).Run([]));
+        Detection burst =
+            Assert.Single(new TransientSearch(set, set.Source, geometry, BurstsOnly, Job.Default).Run([]));
 
         Assert.Equal(l, burst.Place.L, 3.5 * burst.PlaceErrors.L);
         Assert.Equal(m, burst.Place.M, 3.5 * burst.PlaceErrors.M);
@@ -156,7 +186,8 @@ public class TransientSearchTests
         var axes = new SearchAxes(field.Set, 2, Job.Default);
         (SnapshotStore Store, SourceCurve Curve) Measure(long budgetBytes)
         {
-            var store = new SnapshotStore(field.Set, field.Set.Source, axes, field.Geometry.Cell, budgetBytes, Job.Default);
+            var store = new SnapshotStore(
+                field.Set, field.Set.Source, axes, field.Geometry.Cell, budgetBytes, Job.Default);
             store.Remove(field.PlaceOf(3, 4));
             return (store, SourceCurve.Measure(store, field.PlaceOf(5, 4)));
         }
@@ -174,21 +205,28 @@ public class TransientSearchTests
         field.AddBurst(20.3, -11.6, 7, 1, 12);
         field.AddBurst(-3.4, -22.7, 60, 30, 12);
 
-        Assert.Equal(1, Assert.Single(field.Search(BurstsOnly with { MaxDuration = Duration.Parse("2min") })).Pulses.Runs[0].Count);
-        Assert.InRange(Assert.Single(field.Search(BurstsOnly with { MinDuration = Duration.Parse("10min") })).Pulses.Runs[0].Count, 25, 35);
+        Assert.Equal(1,
+            Assert.Single(field.Search(BurstsOnly with { MaxDuration = Duration.Parse("2min") })).Pulses.Runs[0].Count);
+        Assert.InRange(
+            Assert.Single(field.Search(BurstsOnly with { MinDuration = Duration.Parse("10min") })).Pulses.Runs[0].Count,
+            25, 35);
     }
 
     [Fact]
     public void RefusesWhatTheDataCannotShow()
     {
         var field = new BurstField("merlin", 12);
-        string Refusal(TransientOptions options) => Assert.Throws<MultiBeamCleanException>(() => field.Search(options)).Message;
+        string Refusal(TransientOptions options) =>
+            Assert.Throws<MultiBeamCleanException>(() => field.Search(options)).Message;
 
         Assert.Matches(@"from 59\.8\d*sec to 59\.8\d*min", Refusal(new() { MinDuration = Duration.Parse("10sec") }));
         Assert.Matches(@"from 59\.8\d*sec to 59\.8\d*min", Refusal(new() { MaxDuration = Duration.Parse("90min") }));
         Assert.Matches(@"from 2\.99\d*min to 59\.8\d*min", Refusal(new() { MinPeriod = Duration.Parse("90sec") }));
-        Assert.Contains("is above", Refusal(new() { MinPeriod = Duration.Parse("20min"), MaxPeriod = Duration.Parse("10min") }), StringComparison.Ordinal);
+        Assert.Contains(
+            "is above", Refusal(new() { MinPeriod = Duration.Parse("20min"), MaxPeriod = Duration.Parse("10min") }),
+            StringComparison.Ordinal);
         Assert.Contains("from 1 to 4", Refusal(new() { Subbands = 5 }), StringComparison.Ordinal);
-        Assert.Equal("NotEnoughMemory", Assert.Throws<MultiBeamCleanException>(() => field.Search(job: new() { MemoryLimitBytes = 1 << 20 })).ErrorId);
+        Assert.Equal("NotEnoughMemory", Assert.Throws<MultiBeamCleanException>(() =>
+            field.Search(job: new() { MemoryLimitBytes = 1 << 20 })).ErrorId);
     }
 }

@@ -25,7 +25,8 @@ internal sealed class BaselineScatter
             for (int band = pulses.Bands.First; band < pulses.Bands.End; band++)
             {
                 // The burst is measured against the rest of the track. The other windows only show their noise.
-                tallies[0].Add(bands[band], curve.Place, curve.Scales[band][time], (windows[time] == 0 ? 1 : 0) - shares[band]);
+                tallies[0].Add(
+                    bands[band], curve.Place, curve.Scales[band][time], (windows[time] == 0 ? 1 : 0) - shares[band]);
                 if (windows[time] > 0)
                 {
                     tallies[windows[time]].Add(bands[band], curve.Place, curve.Scales[band][time], 1);
@@ -34,7 +35,8 @@ internal sealed class BaselineScatter
         });
 
         (double variance, double degrees) = tallies[0].Noise();
-        (double Variance, double Degrees)[] all = [.. tallies.Select(tally => tally.Noise()).Where(noise => noise is ( > 0, > 0))];
+        (double Variance, double Degrees)[] all =
+            [.. tallies.Select(tally => tally.Noise()).Where(noise => noise is ( > 0, > 0))];
         double borrowed = BorrowedDegrees(all);
         if (borrowed > 0)
         {
@@ -50,9 +52,13 @@ internal sealed class BaselineScatter
     /// <summary>Those of <see cref="ErrorJy"/>.</summary>
     public double Degrees { get; }
 
-    /// <summary>The Gaussian deviate that is as rare as a flux is under Student's distribution, by Wallace's bound.</summary>
+    /// <summary>
+    /// The Gaussian deviate that is as rare as a flux is under Student's distribution, by Wallace's bound.
+    /// </summary>
     public double SigmasOf(double fluxJy) =>
-        Degrees > 1 && ErrorJy > 0 ? Math.Sqrt((Degrees - 0.5) * double.LogP1(Math.Pow(fluxJy / ErrorJy, 2) / Degrees)) : 0;
+        Degrees > 1 && ErrorJy > 0
+            ? Math.Sqrt((Degrees - 0.5) * double.LogP1(Math.Pow(fluxJy / ErrorJy, 2) / Degrees))
+            : 0;
 
     // Few baselines tell their own scatter poorly. Windows of the same length help, as far as they all have the same
     // noise: Smyth's moderated t, with the spread of their log variances taken a standard error high.
@@ -65,7 +71,8 @@ internal sealed class BaselineScatter
 
         double expected = windows.Average(window => 2 / window.Degrees);
         double spread = windows.Select(window => Math.Log(window.Variance)).Variance();
-        return 2 / (Math.Max(0, spread - expected) + (spread * Math.Sqrt(2.0 / (windows.Length - 1))) + (2.0 / AmpleDegrees));
+        return 2 / (Math.Max(0, spread - expected) + (spread * Math.Sqrt(2.0 / (windows.Length - 1)))
+            + (2.0 / AmpleDegrees));
     }
 
     // The pulses are window 0. The others are the same pulses moved by whole widths, the nearest first; −1 is none.
@@ -76,7 +83,8 @@ internal sealed class BaselineScatter
         for (int turn = 0, window = 0; window <= most && turn / 2 * width < count; turn++)
         {
             int shift = (turn % 2 == 0 ? 1 : -1) * ((turn + 1) / 2) * width;
-            int[] free = [.. own.Select(time => time + shift).Where(time => time >= 0 && time < count && windows[time] < 0)];
+            int[] free =
+                [.. own.Select(time => time + shift).Where(time => time >= 0 && time < count && windows[time] < 0)];
             if (2 * free.Length > own.Length)
             {
                 Array.ForEach(free, time => windows[time] = window);
@@ -115,7 +123,8 @@ internal sealed class BaselineScatter
             {
                 // A heavy baseline pulls the mean towards itself, and so hides some of its own error.
                 Complex error = sums[baseline] - (fluxJy * Weights[baseline]);
-                squares += (error.Real * error.Real / Math.Max(1e-6, 1 - (Weights[baseline] / total))) + (error.Imaginary * error.Imaginary);
+                squares += (error.Real * error.Real / Math.Max(1e-6, 1 - (Weights[baseline] / total)))
+                    + (error.Imaginary * error.Imaginary);
             }
 
             return (squares / (2 * total), (2 * total * total / Vectors.Dot(Weights, Weights)) - 1);

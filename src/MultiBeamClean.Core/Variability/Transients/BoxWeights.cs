@@ -18,7 +18,9 @@ internal sealed class BoxWeights(double[][] weights)
         return sums;
     }
 
-    /// <summary>For a boxcar that has this much of the total weight. It is 0 if only rounding is left on either side.</summary>
+    /// <summary>
+    /// For a boxcar that has this much of the total weight. It is 0 if only rounding is left on either side.
+    /// </summary>
     public static double Variance(double inside, double total) =>
         Math.Min(inside, total - inside) > 1e-5 * total ? inside * (1 - (inside / total)) : 0;
 

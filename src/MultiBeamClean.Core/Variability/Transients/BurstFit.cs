@@ -11,7 +11,9 @@ internal static class BurstFit
         .Select(bands => new Pulses(bands, [Best(curve, bands, sign, limits)]))
         .MinBy(burst => trials.LogExpectedAtOnePlace(Math.Max(0, sign * curve.Fit(burst).Sigmas), false, burst.Bands))!;
 
-    /// <summary>The height of the highest part of a burst that is well measured. For a faint one, that is all of it.</summary>
+    /// <summary>
+    /// The height of the highest part of a burst that is well measured. For a faint one, that is all of it.
+    /// </summary>
     public static double PeakJy(SourceCurve curve, Pulses pulses)
     {
         (double fluxJy, double sigmas) = curve.Fit(pulses);
@@ -19,7 +21,8 @@ internal static class BurstFit
         int count = (int)Math.Min(whole.Count, Math.Ceiling(whole.Count * Math.Pow(PeakSigmas / sigmas, 2)));
         return pulses.IsTrain || count == whole.Count
             ? fluxJy
-            : curve.Heights(pulses, Enumerable.Range(whole.First, whole.Count - count + 1).Select(first => new TimeRange(first, count)))
+            : curve.Heights(pulses, Enumerable.Range(whole.First, whole.Count - count + 1)
+                .Select(first => new TimeRange(first, count)))
                 .Where(part => Math.Abs(part.FluxJy) * Math.Sqrt(part.Weight) > PeakSigmas / 2)
                 .Select(part => part.FluxJy).Append(fluxJy).MaxBy(height => height * Math.Sign(fluxJy));
     }

@@ -5,7 +5,9 @@ using static MultiBeamClean.Numerics.Simd;
 
 namespace MultiBeamClean.Variability.Transients;
 
-/// <summary>Runs boxcars along the light curve of every pixel. The noise of each boxcar is measured in its own image.</summary>
+/// <summary>
+/// Runs boxcars along the light curve of every pixel. The noise of each boxcar is measured in its own image.
+/// </summary>
 internal sealed unsafe class BurstScreen(SearchAxes axes, SearchLimits limits)
 {
     // 4,096 pixels give the noise to about 1%.
@@ -13,8 +15,11 @@ internal sealed unsafe class BurstScreen(SearchAxes axes, SearchLimits limits)
 
     private readonly TimeRange[] boxes = [.. limits.Boxes.SelectMany(width => width)];
 
-    /// <summary>The strongest boxcar of either sign at each pixel, as a share of the level for its range of sub-bands.</summary>
-    /// <param name="ownShare">The share of an integration's RMS that is noise if a burst is just strong enough to see.</param>
+    /// <summary>
+    /// The strongest boxcar of either sign at each pixel, as a share of the level for its range of sub-bands.
+    /// </summary>
+    /// <param name="ownShare">The share of an integration's RMS that is noise if a burst is just strong enough to
+    /// see.</param>
     public float[] Scores(SnapshotCube cube, double[] levels, Func<int, double> ownShare, Job job)
     {
         int[] sample = cube.SampleGroups(NoiseGroups);
@@ -29,7 +34,8 @@ internal sealed unsafe class BurstScreen(SearchAxes axes, SearchLimits limits)
             }
 
             double[] variances = Array.ConvertAll(squares, sum => Vector256.Sum(sum) / ((double)sample.Length * Lanes));
-            factors[range] = Factors(new BoxWeights(cube.Weights), axes.Ranges[range], variances, levels[range], ownShare);
+            factors[range] =
+                Factors(new BoxWeights(cube.Weights), axes.Ranges[range], variances, levels[range], ownShare);
         });
 
         var scores = new float[cube.GroupCount * Lanes];
@@ -50,14 +56,16 @@ internal sealed unsafe class BurstScreen(SearchAxes axes, SearchLimits limits)
     private NativeBuffer<Floats> NewScratch() => new(((axes.BandCount + 1L) * axes.Count) + 1);
 
     // A boxcar has the noise that is usual for its width, or its own if that is more than a burst could have made it.
-    private float[] Factors(BoxWeights weights, BandRange bands, double[] variances, double level, Func<int, double> ownShare)
+    private float[] Factors(
+        BoxWeights weights, BandRange bands, double[] variances, double level, Func<int, double> ownShare)
     {
         var factors = new float[boxes.Length];
         int first = 0;
         foreach (TimeRange[] width in limits.Boxes)
         {
             double[] claimed = Array.ConvertAll(width, box => weights.Variance(box, bands));
-            double[] ratios = [.. claimed.Select((variance, at) => variance > 0 ? Math.Sqrt(variances[first + at] / variance) : 0)];
+            double[] ratios =
+                [.. claimed.Select((variance, at) => variance > 0 ? Math.Sqrt(variances[first + at] / variance) : 0)];
 
             // Below the median, because a long burst is in most of the long boxcars.
             double usual = ratios.Where(ratio => ratio > 0).Quantile(1.0 / 3);

@@ -30,7 +30,9 @@ internal sealed class Coverage
     /// <summary>In each integration.</summary>
     public int[] BaselineCounts { get; }
 
-    /// <summary>The square of a distance, in full widths of the Gaussian that fits the top of the natural beam.</summary>
+    /// <summary>
+    /// The square of a distance, in full widths of the Gaussian that fits the top of the natural beam.
+    /// </summary>
     public double SquaredWidths(Place a, Place b)
     {
         (double l, double m) = (a.L - b.L, a.M - b.M);

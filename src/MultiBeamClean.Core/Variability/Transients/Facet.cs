@@ -1,12 +1,16 @@
 namespace MultiBeamClean.Variability.Transients;
 
-/// <summary>A part of the field that is flat enough to need no w-term, and small enough for all its snapshots to fit.</summary>
+/// <summary>
+/// A part of the field that is flat enough to need no w-term, and small enough for all its snapshots to fit.
+/// </summary>
 internal sealed record Facet(Place Centre, int Width, int Height, double CellL, double CellM)
 {
     /// <summary>With fewer pixels a side, a facet has too few beams to tell its own noise.</summary>
     public const int LeastSide = 48;
 
-    /// <summary>What is left of a peak in a corner, and at the worst place between pixels, which loses thrice the mean.</summary>
+    /// <summary>
+    /// What is left of a peak in a corner, and at the worst place between pixels, which loses thrice the mean.
+    /// </summary>
     public const double LeastShare = (1 - (3 * PixelLoss)) * (1 - CornerLoss);
 
     // The mean share of a peak that is lost between pixels, and the most that the w-term takes at a corner.
@@ -32,7 +36,8 @@ internal sealed record Facet(Place Centre, int Width, int Height, double CellL, 
         double n = Math.Max(0.5, 1 + SkyDirection.NMinusOne(spanL / 2, spanM / 2));
         double flatSpan = Math.Sqrt(2 * n * n * n * Math.Sqrt(2 * CornerLoss / coverage.WW) / Math.PI);
         int Parts(double span, double pixels) =>
-            (int)Math.Ceiling(Math.Max(pixels / Math.Floor(Math.Sqrt(mostPixels)), Math.Min(span / flatSpan, pixels / 8)));
+            (int)Math.Ceiling(
+                Math.Max(pixels / Math.Floor(Math.Sqrt(mostPixels)), Math.Min(span / flatSpan, pixels / 8)));
         (int across, int up) = (Parts(spanL, pixelsL), Parts(spanM, pixelsM));
         (int width, int height) = ((int)Math.Ceiling(pixelsL / across), (int)Math.Ceiling(pixelsM / up));
         (double cellL, double cellM) = (spanL / (across * width), spanM / (up * height));
@@ -42,7 +47,8 @@ internal sealed record Facet(Place Centre, int Width, int Height, double CellL, 
             .. from y in Enumerable.Range(0, up)
                from x in Enumerable.Range(0, across)
                let centre = new Place(
-                   leastL + (((x * width) + (width / 2) + 0.5) * cellL), leastM + (((y * height) + (height / 2) + 0.5) * cellM))
+                   leastL + (((x * width) + (width / 2) + 0.5) * cellL),
+                   leastM + (((y * height) + (height / 2) + 0.5) * cellM))
                where centre.IsOnSky
                select new Facet(centre, width, height, cellL, cellM),
         ];

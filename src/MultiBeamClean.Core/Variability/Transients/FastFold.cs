@@ -30,7 +30,9 @@ internal sealed unsafe class FastFold
                from width in widths.Index()
                let stride = Stride(width.Item)
                let count = Tried(bins, width.Item)
-               select (Starts[width.Index] + (drift / stride * count), drift % stride == 0 ? count : 0, width.Item, stride),
+               select (Starts[width.Index] + (drift / stride * count), drift % stride == 0
+                   ? count
+                   : 0, width.Item, stride),
         ];
     }
 
@@ -41,7 +43,9 @@ internal sealed unsafe class FastFold
     /// <summary>Where the sums of each width start, and at last their number.</summary>
     public int[] Starts { get; }
 
-    /// <summary>The series with room for a last whole turn, which must be zero. The work takes three such areas.</summary>
+    /// <summary>
+    /// The series with room for a last whole turn, which must be zero. The work takes three such areas.
+    /// </summary>
     public static int AreaLength(int length) => 2 * length;
 
     /// <summary>The period and width of a sum, in bins.</summary>
@@ -55,7 +59,8 @@ internal sealed unsafe class FastFold
     public void Sum(Floats* work, Floats* sums)
     {
         int bins = Bins;
-        foreach ((int target, int head, int tail, int shift) in System.Runtime.InteropServices.CollectionsMarshal.AsSpan(plan))
+        foreach ((int target, int head, int tail,
+            int shift) in System.Runtime.InteropServices.CollectionsMarshal.AsSpan(plan))
         {
             Floats* to = work + target, a = work + head, b = work + tail + shift;
             for (Floats* end = to + bins - shift; to < end;)
@@ -114,7 +119,8 @@ internal sealed unsafe class FastFold
         for (int drift = 0; drift < count; drift++)
         {
             int Within(int part) => (int)Math.Round(drift * (part - 1.0) / (count - 1));
-            plan.Add((target + (drift * Bins), head + (Within(early) * Bins), tail + (Within(late) * Bins), (drift - Within(late)) % Bins));
+            plan.Add((target + (drift * Bins), head + (Within(early) * Bins), tail + (Within(late) * Bins),
+                (drift - Within(late)) % Bins));
         }
 
         return target;

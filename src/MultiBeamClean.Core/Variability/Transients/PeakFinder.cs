@@ -22,17 +22,21 @@ internal sealed class PeakFinder
     private readonly double trainLevel;
 
     public PeakFinder(
-        SnapshotStore store, ImageGeometry geometry, Coverage coverage, SearchLimits limits, TrialCount trials, TrainScreen? trains, long budgetBytes)
+        SnapshotStore store, ImageGeometry geometry, Coverage coverage, SearchLimits limits, TrialCount trials,
+        TrainScreen? trains, long budgetBytes)
     {
         SearchAxes axes = store.Axes;
         (this.store, this.coverage, bursts, this.trains) = (store, coverage, new BurstScreen(axes, limits), trains);
         long cubeBytes = Math.Min(budgetBytes, Math.Max(AmpleCubeBytes, 4 * store.TotalBytes));
-        facets = Facet.Cover(geometry, coverage, Math.Max(Facet.LeastSide * Facet.LeastSide, cubeBytes / SnapshotCube.BytesPerPixel(axes)));
+        facets = Facet.Cover(geometry, coverage,
+            Math.Max(Facet.LeastSide * Facet.LeastSide, cubeBytes / SnapshotCube.BytesPerPixel(axes)));
         burstLevels = Array.ConvertAll(axes.Ranges, bands => trials.Level(ScreenFalseAlarms, false, bands));
         trainLevel = trains is null ? 0 : trials.Level(ScreenFalseAlarms, true, axes.Ranges[0]);
     }
 
-    /// <summary>How many independent values a snapshot has. A burst of z sigma adds z² to their sum of squares.</summary>
+    /// <summary>
+    /// How many independent values a snapshot has. A burst of z sigma adds z² to their sum of squares.
+    /// </summary>
     public double BeamCount { get; private set; } = double.PositiveInfinity;
 
     public double LevelOf(bool isTrain) => isTrain ? trainLevel : burstLevels[0];
@@ -40,7 +44,10 @@ internal sealed class PeakFinder
     /// <summary>The strongest first.</summary>
     public Peak[] Find(bool folds, Job job)
     {
-        job.Verbose(Invariant($"{(folds ? "Folding" : "Searching")} {facets.Length} facets of {facets[0].Width} x {facets[0].Height} pixels in {store.Axes.Count} integrations and {store.Axes.BandCount} sub-bands."));
+        job.Verbose(
+            Invariant($"{(folds ? "Folding" : "Searching")} {facets.Length} facets of {facets[0].Width} x ") +
+            Invariant($"{facets[0].Height} pixels in {store.Axes.Count} integrations and {store.Axes.BandCount} ") +
+            "sub-bands.");
         using var cube = new SnapshotCube(store, facets[0].PixelCount);
         List<Peak> peaks = [];
         foreach ((int index, Facet facet) in facets.Index())
@@ -48,14 +55,16 @@ internal sealed class PeakFinder
             // The noise of an image includes the burst in it. This is the share left by one that is just significant.
             double OwnShare(int time)
             {
-                double ratio = burstLevels[0] * burstLevels[0] / Math.Max(2, Math.Min(cube.BeamCount, 2 * coverage.BaselineCounts[time]));
+                double ratio = burstLevels[0] * burstLevels[0] / Math.Max(
+                    2, Math.Min(cube.BeamCount, 2 * coverage.BaselineCounts[time]));
                 return Math.Sqrt((1 - Math.Exp(-ratio)) / ratio);
             }
 
             job.Progress(folds ? "Folding" : "Searching for bursts", (double)index / facets.Length);
             cube.Fill(facet, OwnShare);
             BeamCount = Math.Min(BeamCount, cube.BeamCount);
-            float[] scores = folds ? trains!.Scores(cube, trainLevel, job) : bursts.Scores(cube, burstLevels, OwnShare, job);
+            float[] scores =
+                folds ? trains!.Scores(cube, trainLevel, job) : bursts.Scores(cube, burstLevels, OwnShare, job);
             peaks.AddRange(LocalMaxima(facet, scores));
         }
 
@@ -64,11 +73,13 @@ internal sealed class PeakFinder
 
     private static IEnumerable<Peak> LocalMaxima(Facet facet, float[] scores)
     {
-        bool IsHighest(int x, int y) => Enumerable.Range(0, 9).Select(at => (X: x + (at % 3) - 1, Y: y + (at / 3) - 1)).All(near =>
+        bool IsHighest(int x, int y) =>
+            Enumerable.Range(0, 9).Select(at => (X: x + (at % 3) - 1, Y: y + (at / 3) - 1)).All(near =>
             near.X < 0 || near.X >= facet.Width || near.Y < 0 || near.Y >= facet.Height
             || scores[(near.Y * facet.Width) + near.X] <= scores[(y * facet.Width) + x]);
         return Enumerable.Range(0, facet.PixelCount)
-            .Where(pixel => scores[pixel] >= 1 && IsHighest(pixel % facet.Width, pixel / facet.Width) && facet.PlaceOf(pixel).IsOnSky)
+            .Where(pixel => scores[pixel] >= 1 && IsHighest(pixel % facet.Width, pixel / facet.Width)
+                && facet.PlaceOf(pixel).IsOnSky)
             .Select(pixel => new Peak(facet.PlaceOf(pixel), scores[pixel]));
     }
 }

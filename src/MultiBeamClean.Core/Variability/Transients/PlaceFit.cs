@@ -28,7 +28,8 @@ internal sealed class PlaceFit
                 }
             },
             time => sums[time] is not null);
-        double[] total = pulses.Integrations.Select(time => sums[time]).Aggregate((sum, next) => Vectors.Sum(sum, 1, next));
+        double[] total =
+            pulses.Integrations.Select(time => sums[time]).Aggregate((sum, next) => Vectors.Sum(sum, 1, next));
         (real, slopeL, slopeM, weight) = (total[0], total[1], total[2], total[3]);
         (uu, uv, vv) = (total[4] / weight, total[5] / weight, total[6] / weight);
     }
@@ -72,14 +73,18 @@ internal sealed class PlaceFit
     [MethodImpl(Hot)]
     private static double[] Sums(Snapshot band, Place place)
     {
-        (float tiltL, float tiltM) = ((float)(-place.L / (1 + place.NMinusOne)), (float)(-place.M / (1 + place.NMinusOne)));
-        Floats real = default, slopeL = default, slopeM = default, total = default, uu = default, uv = default, vv = default;
+        (float tiltL, float tiltM) =
+            ((float)(-place.L / (1 + place.NMinusOne)), (float)(-place.M / (1 + place.NMinusOne)));
+        Floats real = default, slopeL = default, slopeM = default, total = default;
+        Floats uu = default, uv = default, vv = default;
         for (int at = 0; at < band.Count; at += Lanes)
         {
             (Floats along, Floats across) = band.Turned(at, place);
             Floats w = Vector256.Create(band.W, at), weight = Vector256.Create(band.Weights, at);
-            Floats u = Fma(w, Splat(tiltL), Vector256.Create(band.U, at)), v = Fma(w, Splat(tiltM), Vector256.Create(band.V, at));
-            (real, slopeL, slopeM, total) = (real + along, Fma(across, u, slopeL), Fma(across, v, slopeM), total + weight);
+            Floats u = Fma(w, Splat(tiltL), Vector256.Create(band.U, at));
+            Floats v = Fma(w, Splat(tiltM), Vector256.Create(band.V, at));
+            (real, slopeL, slopeM, total) =
+                (real + along, Fma(across, u, slopeL), Fma(across, v, slopeM), total + weight);
             (uu, uv, vv) = (Fma(weight * u, u, uu), Fma(weight * u, v, uv), Fma(weight * v, v, vv));
         }
 

@@ -45,7 +45,8 @@ internal sealed class SearchAxes
         }
 
         BlockSpans = Array.ConvertAll(
-            tally.Spans, span => span.Last < 0 ? (0, -1) : (IntegrationOfTime[span.First], IntegrationOfTime[span.Last]));
+            tally.Spans, span =>
+                span.Last < 0 ? (0, -1) : (IntegrationOfTime[span.First], IntegrationOfTime[span.Last]));
     }
 
     public int Count => Seconds.Length;
@@ -158,7 +159,8 @@ internal sealed class SearchAxes
 
                 (first, last) = (Math.Min(first, time), Math.Max(last, time));
                 probes.GetValueOrDefault((baseline.Antenna1, baseline.Antenna2))?.Add(baseline.TimeMjd);
-                int channels = block.Values.Length / block.Rows.Length, offset = survey.ChannelOffsets[block.LayoutIndex];
+                int channels = block.Values.Length / block.Rows.Length;
+                int offset = survey.ChannelOffsets[block.LayoutIndex];
                 for (int channel = 0; channel < channels; channel++)
                 {
                     Counts[time][axes.Bands[offset + channel]] += block.Weights[(row * channels) + channel] > 0 ? 1 : 0;

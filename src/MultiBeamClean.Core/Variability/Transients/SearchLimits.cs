@@ -3,8 +3,6 @@ namespace MultiBeamClean.Variability.Transients;
 /// <summary>What the user asks of a search. Null leaves a limit to the data.</summary>
 internal sealed record TransientOptions
 {
-    public const double DefaultFalseAlarmRate = 1e-3;
-
     public Duration? MinDuration { get; init; }
 
     public Duration? MaxDuration { get; init; }
@@ -17,7 +15,9 @@ internal sealed record TransientOptions
 
     public bool Folds { get; init; } = true;
 
-    public double FalseAlarmRate { get; init; } = DefaultFalseAlarmRate;
+    public double FalseAlarmRate { get; init; } = Objective.FalseAlarmRate;
+
+    public bool IncludeRejected { get; init; }
 }
 
 /// <summary>Adjacent integrations.</summary>
@@ -47,14 +47,18 @@ internal sealed class SearchLimits
         this.axes = axes;
         double step = axes.StepSeconds;
         (MinSeconds, MaxSeconds) =
-            Check("Duration", options.MinDuration, options.MaxDuration, step, Math.Max(step, axes.SpanSeconds(0, axes.Count) / 2));
-        int[] tracks = Binning.Number(axes.Count, time => axes.Seconds[time] - axes.Seconds[time - 1] > TrackGapSeconds);
-        Tracks = [.. tracks.Index().GroupBy(time => time.Item, time => time.Index).Select(run => new TimeRange(run.First(), run.Count()))];
+            Check("Duration", options.MinDuration, options.MaxDuration, step,
+                Math.Max(step, axes.SpanSeconds(0, axes.Count) / 2));
+        int[] tracks =
+            Binning.Number(axes.Count, time => axes.Seconds[time] - axes.Seconds[time - 1] > TrackGapSeconds);
+        Tracks = [.. tracks.Index().GroupBy(time => time.Item, time => time.Index)
+            .Select(run => new TimeRange(run.First(), run.Count()))];
         double longest = Tracks.Max(track => axes.SpanSeconds(track.First, track.Count)) / 2;
         bool isAsked = (options.MinPeriod ?? options.MaxPeriod) is not null;
         if (isAsked && !options.Folds)
         {
-            throw new MultiBeamCleanException("InvalidArgument", "-NoFolding searches no periods. Leave out either it, or -MinPeriod and -MaxPeriod.");
+            throw new MultiBeamCleanException("InvalidArgument",
+                "-NoFolding searches no periods. Leave out either it, or -MinPeriod and -MaxPeriod.");
         }
 
         Folds = isAsked || (options.Folds && longest > LeastPeriodIntegrations * step && longest > 2 * MinSeconds);
@@ -67,7 +71,8 @@ internal sealed class SearchLimits
         Boxes = [.. Widths(axes.Count / 2).Select(BoxesOf).Where(boxes => boxes.Length > 0)];
         if (Boxes.Length == 0)
         {
-            throw new MultiBeamCleanException("OutsideSearchRange", $"No run of integrations lasts from {Text(MinSeconds)} " +
+            throw new MultiBeamCleanException(
+                "OutsideSearchRange", $"No run of integrations lasts from {Text(MinSeconds)} " +
                 $"to {Text(MaxSeconds)}: they are {Text(step)} apart. Widen -MinDuration and -MaxDuration.");
         }
     }
@@ -89,8 +94,9 @@ internal sealed class SearchLimits
     public TimeRange[][] Boxes { get; }
 
     public static int SubbandCount(VisibilitySet set, TransientOptions options) => options.Subbands > set.ChannelCount
-        ? throw new MultiBeamCleanException("OutsideSearchRange", Invariant(
-            $"These data have {set.ChannelCount} channels, so they cannot show {options.Subbands} sub-bands. Give -Subbands from 1 to {set.ChannelCount}."))
+        ? throw new MultiBeamCleanException("OutsideSearchRange",
+            Invariant($"These data have {set.ChannelCount} channels, so they cannot show {options.Subbands} ") +
+            Invariant($"sub-bands. Give -Subbands from 1 to {set.ChannelCount}."))
         : options.Subbands ?? Math.Min(DefaultSubbands, set.ChannelCount);
 
     /// <summary>Whether a burst may last this long. It must leave half of the data to compare it with.</summary>
@@ -100,7 +106,9 @@ internal sealed class SearchLimits
 
     public bool Allows(double seconds) => seconds >= MinSeconds * (1 - Slack) && seconds <= MaxSeconds * (1 + Slack);
 
-    /// <summary>Steps of √2, at which a burst between two widths loses 8% at the most, and the user's own limits.</summary>
+    /// <summary>
+    /// Steps of √2, at which a burst between two widths loses 8% at the most, and the user's own limits.
+    /// </summary>
     public IEnumerable<int> Widths(int most, double binSeconds = 0)
     {
         double step = binSeconds > 0 ? binSeconds : axes.StepSeconds;
@@ -111,22 +119,27 @@ internal sealed class SearchLimits
 
     private static Duration Text(double seconds) => Duration.FromSeconds(seconds);
 
-    private static (double Least, double Most) Check(string name, Duration? least, Duration? most, double lowest, double highest)
+    private static (double Least, double Most) Check(
+        string name, Duration? least, Duration? most, double lowest, double highest)
     {
         string usable = highest >= lowest
             ? $"These data can show from {Text(lowest)} to {Text(highest)}."
             : "These data have too few integrations to show any.";
         foreach ((string end, Duration? given) in new[] { ("Min", least), ("Max", most) })
         {
-            if (given is { Seconds: var seconds } && !(seconds >= lowest * (1 - Slack) && seconds <= highest * (1 + Slack) && highest >= lowest))
+            if (given is { Seconds: var seconds }
+                && !(seconds >= lowest * (1 - Slack) && seconds <= highest * (1 + Slack) && highest >= lowest))
             {
-                throw new MultiBeamCleanException("OutsideSearchRange", $"-{end}{name} {given} cannot be searched. {usable}");
+                throw new MultiBeamCleanException(
+                    "OutsideSearchRange", $"-{end}{name} {given} cannot be searched. {usable}");
             }
         }
 
         return least?.Seconds > most?.Seconds
-            ? throw new MultiBeamCleanException("OutsideSearchRange", $"-Min{name} {least} is above -Max{name} {most}. {usable}")
-            : (Math.Clamp(least?.Seconds ?? lowest, lowest, highest), Math.Clamp(most?.Seconds ?? highest, lowest, highest));
+            ? throw new MultiBeamCleanException(
+                "OutsideSearchRange", $"-Min{name} {least} is above -Max{name} {most}. {usable}")
+            : (Math.Clamp(least?.Seconds ?? lowest, lowest, highest),
+                Math.Clamp(most?.Seconds ?? highest, lowest, highest));
     }
 
     // A boxcar that is a sixteenth of its width out of place loses 6%.

@@ -37,7 +37,8 @@ internal sealed class Snapshot(int capacity)
     public (Floats Cos, Floats Sin) Fringe(int at, Place place)
     {
         Floats turns = Vector256.Create(W, at) * (float)place.NMinusOne;
-        turns = Fma(Vector256.Create(U, at), Splat((float)place.L), Fma(Vector256.Create(V, at), Splat((float)place.M), turns));
+        turns = Fma(
+            Vector256.Create(U, at), Splat((float)place.L), Fma(Vector256.Create(V, at), Splat((float)place.M), turns));
         turns -= Vector256.Round(turns);
         return (CosOfTurns(turns), SinOfTurns(turns));
     }
@@ -68,7 +69,9 @@ internal sealed class Snapshot(int capacity)
         return (Vector256.Sum(sum), Vector256.Sum(weight), Vector256.Sum(power));
     }
 
-    /// <summary>Fits a point in each channel and subtracts it, so that a burst of any shape leaves no sidelobes.</summary>
+    /// <summary>
+    /// Fits a point in each channel and subtracts it, so that a burst of any shape leaves no sidelobes.
+    /// </summary>
     [MethodImpl(Hot)]
     public void RemovePoint(Place place, int channelCount)
     {

@@ -7,12 +7,15 @@ namespace MultiBeamClean.Variability.Transients;
 /// <summary>Every snapshot of one facet, read as the light curves of eight pixels at once.</summary>
 internal sealed unsafe class SnapshotCube(SnapshotStore store, int mostPixels) : IDisposable
 {
-    /// <summary>The snapshots of this many pixels lie together, so that both writing and reading use whole cache lines.</summary>
+    /// <summary>
+    /// The snapshots of this many pixels lie together, so that both writing and reading use whole cache lines.
+    /// </summary>
     public const int TilePixels = 32;
 
     private readonly SearchAxes axes = store.Axes;
     private readonly long tileFloats = (long)store.Axes.Count * store.Axes.BandCount * TilePixels;
-    private readonly NativeBuffer<float> values = new(BytesPerPixel(store.Axes) / sizeof(float) * RoundUp(mostPixels, TilePixels));
+    private readonly NativeBuffer<float> values =
+        new(BytesPerPixel(store.Axes) / sizeof(float) * RoundUp(mostPixels, TilePixels));
     private float[][] scales = [], shares = [];
 
     /// <summary>The inverse variance of the flux in each snapshot, [sub-band][integration].</summary>
@@ -26,7 +29,8 @@ internal sealed unsafe class SnapshotCube(SnapshotStore store, int mostPixels) :
 
     public static long BytesPerPixel(SearchAxes axes) => (long)axes.Count * axes.BandCount * sizeof(float);
 
-    /// <param name="ownShare">The share of an integration's RMS that is noise if a burst is just strong enough to see.</param>
+    /// <param name="ownShare">The share of an integration's RMS that is noise if a burst is just strong enough to
+    /// see.</param>
     public void Fill(Facet facet, Func<int, double> ownShare)
     {
         GroupCount = RoundUp(facet.PixelCount) / Lanes;
@@ -43,24 +47,30 @@ internal sealed unsafe class SnapshotCube(SnapshotStore store, int mostPixels) :
                 Store(imager.Image(bands[band]), band, time);
             }
 
-            if (time % ((axes.Count / BeamsSampled) + 1) == 0 && bands.MaxBy(band => band.Count) is { Count: > 0 } fullest)
+            if (time % ((axes.Count / BeamsSampled) + 1) == 0
+                && bands.MaxBy(band => band.Count) is { Count: > 0 } fullest)
             {
                 double peak = fullest.Sums(facet.Centre).Weight;
-                beamCounts[time] = facet.PixelCount / imager.Image(fullest, ofWeights: true).Sum(value => value / peak * value / peak);
+                beamCounts[time] =
+                    facet.PixelCount / imager.Image(fullest, ofWeights: true).Sum(value => value / peak * value / peak);
             }
         });
         BeamCount = beamCounts.Where(count => count > 0).DefaultIfEmpty(facet.PixelCount).Median();
         scales = Array.ConvertAll(variances, band =>
         {
             double usual = band.Where(variance => variance > 0).Median();
-            return band.Select((own, time) => own > 0 ? (float)(1 / Math.Max(usual, own * Math.Pow(ownShare(time), 2))) : 0).ToArray();
+            return band.Select(
+                (own, time) => own > 0 ? (float)(1 / Math.Max(usual, own * Math.Pow(ownShare(time), 2))) : 0).ToArray();
         });
-        Weights = [.. weights.Zip(scales, (band, scale) => band.Zip(scale, (weight, factor) => weight * factor).ToArray())];
+        Weights = [.. weights.Zip(
+            scales, (band, scale) => band.Zip(scale, (weight, factor) => weight * factor).ToArray())];
         shares = [.. Weights.Select(band => (band, Total: band.Sum()))
             .Select(sum => Array.ConvertAll(sum.band, weight => weight > 0 ? (float)(weight / sum.Total) : 0))];
     }
 
-    /// <summary>Writes weight × (flux − its mean over time) for a group of pixels, as [sub-band][integration].</summary>
+    /// <summary>
+    /// Writes weight × (flux − its mean over time) for a group of pixels, as [sub-band][integration].
+    /// </summary>
     [MethodImpl(Hot)]
     public void Read(int group, Floats* curves)
     {

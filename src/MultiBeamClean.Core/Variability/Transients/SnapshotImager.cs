@@ -5,7 +5,9 @@ using static MultiBeamClean.Numerics.Simd;
 
 namespace MultiBeamClean.Variability.Transients;
 
-/// <summary>Makes naturally weighted dirty images of a facet, on one thread. A snapshot is too small to be worth sorting.</summary>
+/// <summary>
+/// Makes naturally weighted dirty images of a facet, on one thread. A snapshot is too small to be worth sorting.
+/// </summary>
 internal sealed unsafe class SnapshotImager : IDisposable
 {
     // Far below the noise of any peak that is not found and subtracted at once.
@@ -26,7 +28,8 @@ internal sealed unsafe class SnapshotImager : IDisposable
         int lengthU = BatchFft.GoodLength(facet.Width * kernel.Padding);
         int lengthV = BatchFft.GoodLength(facet.Height * kernel.Padding);
         const int Before = GriddingKernel.TapsBefore, Spare = GriddingKernel.Support + 1;
-        plane = new HalfPlane(lengthU, lengthV, -(lengthU / 2) - Before, lengthU + Spare, -Before, (lengthV / 2) + Spare);
+        plane = new HalfPlane(
+            lengthU, lengthV, -(lengthU / 2) - Before, lengthU + Spare, -Before, (lengthV / 2) + Spare);
         (fft, grid) = (new HalfPlaneFft(plane, facet.Width, facet.Height), new NativeBuffer<float>(plane.FloatCount));
         float[] Corrections(int count, int length) => [.. Enumerable.Range(0, RoundUp(count, HalfPlaneFft.StripWidth))
             .Select(at => (float)kernel.Correction((Math.Min(at, count - 1) - (count / 2)) / (double)length))];
@@ -58,7 +61,8 @@ internal sealed unsafe class SnapshotImager : IDisposable
     private void Spread(Snapshot snapshot, bool ofWeights)
     {
         Place centre = facet.Centre;
-        (float tiltL, float tiltM) = ((float)(-centre.L / (1 + centre.NMinusOne)), (float)(-centre.M / (1 + centre.NMinusOne)));
+        (float tiltL, float tiltM) =
+            ((float)(-centre.L / (1 + centre.NMinusOne)), (float)(-centre.M / (1 + centre.NMinusOne)));
         Floats* tapsU = stackalloc Floats[Lanes], tapsV = stackalloc Floats[Lanes];
         float* values = stackalloc float[4 * Lanes];
         int* cells = stackalloc int[Lanes];
@@ -68,7 +72,8 @@ internal sealed unsafe class SnapshotImager : IDisposable
             (Floats real, Floats imaginary) =
                 ofWeights ? (Vector256.Create(snapshot.Weights, at), Floats.Zero) : snapshot.Turned(at, centre);
 
-            // Whole turns from one pixel to the next cannot be seen, so the longest baselines wrap round and still count.
+            // Whole turns from one pixel to the next cannot be seen, so the longest baselines wrap round and still
+            // count.
             Floats w = Vector256.Create(snapshot.W, at);
             Floats u = Fma(w, Splat(tiltL), Vector256.Create(snapshot.U, at)) * (float)facet.CellL;
             Floats v = Fma(w, Splat(tiltM), Vector256.Create(snapshot.V, at)) * (float)facet.CellM;
@@ -83,7 +88,8 @@ internal sealed unsafe class SnapshotImager : IDisposable
             kernel.Taps.Evaluate(values + (3 * Lanes), Lanes, tapsV, 1);
             for (int lane = 0; lane < Lanes; lane++)
             {
-                (Floats realTaps, Floats imaginaryTaps) = (tapsV[lane] * values[lane], tapsV[lane] * values[Lanes + lane]);
+                (Floats realTaps, Floats imaginaryTaps) =
+                    (tapsV[lane] * values[lane], tapsV[lane] * values[Lanes + lane]);
                 float* cell = grid.Pointer + cells[lane], taps = (float*)(tapsU + lane);
                 for (int tap = 0; tap < GriddingKernel.Support; tap++, cell += pitch)
                 {

@@ -25,7 +25,8 @@ internal sealed class SnapshotStore
         // The clean has no model of what is finer than its pixels.
         maxUvWavelengths = 0.5 / cell.Radians;
         AntennaCount = set.Observation.Antennas.Count;
-        long[] bytes = Array.ConvertAll(axes.SampleCounts, bands => bands.Sum(count => count + 32L) * Snapshot.BytesPerSample);
+        long[] bytes =
+            Array.ConvertAll(axes.SampleCounts, bands => bands.Sum(count => count + 32L) * Snapshot.BytesPerSample);
         long filledBytes = bytes[0];
         int[] numbers = Binning.Number(axes.Count, time =>
         {
@@ -33,7 +34,8 @@ internal sealed class SnapshotStore
             filledBytes = bytes[time] + (isFull ? 0 : filledBytes);
             return isFull;
         });
-        stretches = [.. numbers.Index().GroupBy(time => time.Item, time => time.Index).Select(run => (run.First(), run.Last() + 1))];
+        stretches = [.. numbers.Index().GroupBy(time => time.Item, time => time.Index)
+            .Select(run => (run.First(), run.Last() + 1))];
         TotalBytes = bytes.Sum();
         HeldBytes = stretches.Max(stretch => bytes[stretch.First..stretch.End].Sum());
     }
@@ -76,7 +78,8 @@ internal sealed class SnapshotStore
             if (times.Length > 0)
             {
                 Hold(stretch);
-                threads.For(times.Length, newScratch, (at, scratch) => body(times[at], held[times[at] - first], scratch));
+                threads.For(
+                    times.Length, newScratch, (at, scratch) => body(times[at], held[times[at] - first], scratch));
             }
         }
     }
@@ -94,7 +97,8 @@ internal sealed class SnapshotStore
         (int first, int end) = stretches[stretch];
         (held, heldStretch) = ([], -1);
         MemoryBudget.Reclaim(job, 2 * HeldBytes);
-        held = Array.ConvertAll(Axes.SampleCounts[first..end], bands => Array.ConvertAll(bands, count => new Snapshot(count)));
+        held = Array.ConvertAll(
+            Axes.SampleCounts[first..end], bands => Array.ConvertAll(bands, count => new Snapshot(count)));
         var garbage = new GarbageMeter(job);
         IEnumerable<int> needed = Enumerable.Range(0, residuals.BlockCount)
             .Where(index => Axes.BlockSpans[index].First < end && Axes.BlockSpans[index].Last >= first);
@@ -137,7 +141,8 @@ internal sealed class SnapshotStore
                     Snapshot band = bands[Axes.Bands[channel]];
                     int at = band.Count++;
                     (band.U[at], band.V[at], band.W[at]) = ((float)u, (float)v, (float)(source.WMetres * perMetre));
-                    (band.Real[at], band.Imaginary[at]) = (block.Values[sample].Real, sense * block.Values[sample].Imaginary);
+                    (band.Real[at], band.Imaginary[at]) =
+                        (block.Values[sample].Real, sense * block.Values[sample].Imaginary);
                     (band.Weights[at], band.Channels[at]) = (block.Weights[sample], Axes.Channels[channel]);
                     band.Baselines[at] = (q * (q - 1) / 2) + p;
                 }

@@ -2,7 +2,9 @@ using MathNet.Numerics.Statistics;
 
 namespace MultiBeamClean.Variability.Transients;
 
-/// <summary>When, and in which sub-bands, a source is on: once for a burst, and once for each pulse of a train.</summary>
+/// <summary>
+/// When, and in which sub-bands, a source is on: once for a burst, and once for each pulse of a train.
+/// </summary>
 internal sealed record Pulses(BandRange Bands, TimeRange[] Runs)
 {
     public double? PeriodSeconds { get; init; }
@@ -12,9 +14,14 @@ internal sealed record Pulses(BandRange Bands, TimeRange[] Runs)
     public bool IsTrain => PeriodSeconds is not null;
 
     public IEnumerable<int> Integrations => Runs.SelectMany(run => Enumerable.Range(run.First, run.Count));
+
+    public bool LiesMostlyIn(Pulses other) =>
+        2 * Integrations.Intersect(other.Integrations).Count() > Integrations.Count();
 }
 
-/// <summary>The light curve at one place in each sub-band, by direct sums, with errors from the scatter of its samples.</summary>
+/// <summary>
+/// The light curve at one place in each sub-band, by direct sums, with errors from the scatter of its samples.
+/// </summary>
 internal sealed class SourceCurve
 {
     // A snapshot keeps the usual noise unless its own is higher by this many standard errors.
@@ -36,7 +43,8 @@ internal sealed class SourceCurve
                 Scales[band][time] = own > 0 ? 1 / (own > most * usual ? own : usual) : 0;
             }
 
-            (Sums[band], Weights[band]) = (Vectors.Product(Sums[band], Scales[band]), Vectors.Product(Weights[band], Scales[band]));
+            (Sums[band], Weights[band]) =
+                (Vectors.Product(Sums[band], Scales[band]), Vectors.Product(Weights[band], Scales[band]));
             Vectors.AddScaled(Sums[band], usual > 0 ? -Sums[band].Sum() / Weights[band].Sum() : 0, Weights[band]);
         }
 
@@ -56,6 +64,9 @@ internal sealed class SourceCurve
 
     /// <summary>What turns the samples' own weights into inverse variances.</summary>
     public double[][] Scales { get; }
+
+    /// <summary>Of a sample of unit weight, in a typical snapshot of the quietest sub-band.</summary>
+    public double WhiteVariance => 1 / Scales.Max(band => band.Max());
 
     /// <param name="modelJy">What the clean has already taken from this place, [sub-band][integration].</param>
     public static SourceCurve Measure(SnapshotStore store, Place place, double[][]? modelJy = null) =>
@@ -105,16 +116,26 @@ internal sealed class SourceCurve
 
     public (double FluxJy, double Sigmas) Fit(Pulses pulses) => Fit(pulses.Bands, pulses.Runs);
 
+    /// <summary>The inverse variance of the pulses' height, if the samples' own weights were true.</summary>
+    public double SampleWeightOf(Pulses pulses) => Enumerable.Range(pulses.Bands.First, pulses.Bands.Count).Sum(band =>
+    {
+        double Own(int time) => Scales[band][time] > 0 ? Weights[band][time] / Scales[band][time] : 0;
+        return BoxWeights.Variance(pulses.Integrations.Sum(Own), Enumerable.Range(0, Axes.Count).Sum(Own));
+    });
+
     /// <summary>The share of a sub-band's weight that lies in the pulses.</summary>
     public double ShareIn(int band, Pulses pulses) =>
         runningWeights[band][^1] > 0 ? WeightIn(band, pulses.Runs) / runningWeights[band][^1] : 0;
 
-    /// <summary>The height of each part that has data above the time between the pulses, and its inverse variance.</summary>
+    /// <summary>
+    /// The height of each part that has data above the time between the pulses, and its inverse variance.
+    /// </summary>
     public (TimeRange Times, double FluxJy, double Weight)[] Heights(Pulses pulses, IEnumerable<TimeRange> parts)
     {
         int[] bands = [.. Enumerable.Range(pulses.Bands.First, pulses.Bands.Count)];
         double SumIn(int band, TimeRange run) => runningSums[band][run.End] - runningSums[band][run.First];
-        double[] levelsJy = Array.ConvertAll(bands, band => runningWeights[band][^1] - WeightIn(band, pulses.Runs) is > 0 and var rest
+        double[] levelsJy =
+            Array.ConvertAll(bands, band => runningWeights[band][^1] - WeightIn(band, pulses.Runs) is > 0 and var rest
             ? -pulses.Runs.Sum(run => SumIn(band, run)) / rest
             : 0);
         return
@@ -122,7 +143,8 @@ internal sealed class SourceCurve
             .. from part in parts
                let weight = bands.Sum(band => WeightIn(band, [part]))
                where weight > 0
-               select (part, bands.Zip(levelsJy, (band, level) => SumIn(band, part) - (level * WeightIn(band, [part]))).Sum() / weight, weight),
+               select (part, bands.Zip(levelsJy, (band, level) => SumIn(band, part) - (level * WeightIn(band, [part])))
+                   .Sum() / weight, weight),
         ];
     }
 

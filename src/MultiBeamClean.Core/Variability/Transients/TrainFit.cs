@@ -1,6 +1,8 @@
 namespace MultiBeamClean.Variability.Transients;
 
-/// <summary>Finds the train of boxcars that fits a curve best, and tells it from a few bursts that happen to line up.</summary>
+/// <summary>
+/// Finds the train of boxcars that fits a curve best, and tells it from a few bursts that happen to line up.
+/// </summary>
 internal sealed class TrainFit
 {
     public const int LeastPulses = 3;
@@ -23,7 +25,8 @@ internal sealed class TrainFit
     public TrainFit(SourceCurve curve, BandRange bands, int sign, SearchLimits limits)
     {
         (this.curve, this.bands, this.limits) = (curve, bands, limits);
-        double[] Total(double[][] values) => values[bands.First..bands.End].Aggregate((sum, band) => Vectors.Sum(sum, 1, band));
+        double[] Total(double[][] values) =>
+            values[bands.First..bands.End].Aggregate((sum, band) => Vectors.Sum(sum, 1, band));
         (sums, weights) = (Vectors.Scaled(Total(curve.Sums), sign), Total(curve.Weights));
     }
 
@@ -46,8 +49,10 @@ internal sealed class TrainFit
 
         // Whole integrations make the likelihood flat-topped, so its mean is a better period than its peak.
         Trial best = trials.MaxBy(trial => trial.Sigmas)!;
-        double[] likelihoods = Array.ConvertAll(trials, trial => Math.Exp(((trial.Sigmas * trial.Sigmas) - (best.Sigmas * best.Sigmas)) / 2));
-        double Mean(Func<double, double> of) => Vectors.Dot(likelihoods, Array.ConvertAll(trials, trial => of(trial.Period))) / likelihoods.Sum();
+        double[] likelihoods = Array.ConvertAll(
+            trials, trial => Math.Exp(((trial.Sigmas * trial.Sigmas) - (best.Sigmas * best.Sigmas)) / 2));
+        double Mean(Func<double, double> of) =>
+            Vectors.Dot(likelihoods, Array.ConvertAll(trials, trial => of(trial.Period))) / likelihoods.Sum();
         double period = Mean(value => value), step = DriftStep(rough.Track, best.Period, best.Width);
         var train = new Pulses(bands, RunsOf(rough.Track, best))
         {
@@ -60,12 +65,16 @@ internal sealed class TrainFit
     private bool IsRegular(Pulses train)
     {
         double meanJy = curve.Fit(train).FluxJy;
-        (double Share, double Weight)[] pulses = [.. curve.Heights(train, train.Runs).Select(pulse => (pulse.FluxJy / meanJy, pulse.Weight))];
-        (double Share, double Weight)[] others = [.. pulses.OrderByDescending(pulse => pulse.Share * Math.Sqrt(pulse.Weight)).Skip(LeastPulses - 1)];
-        double sigmas = Math.Abs(meanJy) * others.Sum(pulse => pulse.Share * pulse.Weight) / Math.Sqrt(others.Sum(pulse => pulse.Weight));
+        (double Share, double Weight)[] pulses =
+            [.. curve.Heights(train, train.Runs).Select(pulse => (pulse.FluxJy / meanJy, pulse.Weight))];
+        (double Share, double Weight)[] others =
+            [.. pulses.OrderByDescending(pulse => pulse.Share * Math.Sqrt(pulse.Weight)).Skip(LeastPulses - 1)];
+        double sigmas = Math.Abs(meanJy) * others.Sum(pulse => pulse.Share * pulse.Weight) / Math.Sqrt(
+            others.Sum(pulse => pulse.Weight));
 
         // A short period also catches a few random flares among many blanks. In a train, most pulses are there.
-        return sigmas > OtherPulsesSigmas && pulses.Select(pulse => pulse.Share).Order().ElementAt((pulses.Length - 1) / 2) > 1.0 / 3;
+        return sigmas > OtherPulsesSigmas
+            && pulses.Select(pulse => pulse.Share).Order().ElementAt((pulses.Length - 1) / 2) > 1.0 / 3;
     }
 
     private double DriftStep(TimeRange track, double period, double width) =>
@@ -76,10 +85,12 @@ internal sealed class TrainFit
         SearchAxes axes = curve.Axes;
         double longest = axes.SpanSeconds(rough.Track.First, rough.Track.Count) / 2;
         return from half in Enumerable.Range(-2, 5)
-               select Math.Clamp(rough.WidthSeconds * Math.Pow(2, half / 2.0), limits.MinSeconds, limits.MaxSeconds) into width
+               select Math.Clamp(
+                   rough.WidthSeconds * Math.Pow(2, half / 2.0), limits.MinSeconds, limits.MaxSeconds) into width
                from drift in Enumerable.Range(-MostDriftSteps, (2 * MostDriftSteps) + 1)
                let period = rough.PeriodSeconds + (drift * DriftStep(rough.Track, rough.PeriodSeconds, width))
-               where period >= Math.Max(2 * width, (SearchLimits.LeastPeriodIntegrations - 0.5) * axes.StepSeconds) && period <= longest
+               where period >= Math.Max(2 * width, (SearchLimits.LeastPeriodIntegrations - 0.5) * axes.StepSeconds)
+                   && period <= longest
                select Fold(rough.Track, period, width);
     }
 
@@ -113,9 +124,11 @@ internal sealed class TrainFit
         return new Trial(period, width, count, best, most);
     }
 
-    private double TurnsAt(TimeRange track, int time, double period) => (curve.Axes.Seconds[time] - curve.Axes.Seconds[track.First]) / period;
+    private double TurnsAt(TimeRange track, int time, double period) =>
+        (curve.Axes.Seconds[time] - curve.Axes.Seconds[track.First]) / period;
 
-    private int BinOf(TimeRange track, int time, double period, int count) => (int)((long)(TurnsAt(track, time, period) * count) % count);
+    private int BinOf(TimeRange track, int time, double period, int count) =>
+        (int)((long)(TurnsAt(track, time, period) * count) % count);
 
     private TimeRange[] RunsOf(TimeRange track, Trial trial) =>
     [

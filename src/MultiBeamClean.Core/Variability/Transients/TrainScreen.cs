@@ -7,10 +7,13 @@ namespace MultiBeamClean.Variability.Transients;
 /// <summary>A period and a pulse width, as good as the bins of a fast fold.</summary>
 internal sealed record RoughTrain(TimeRange Track, double PeriodSeconds, double WidthSeconds);
 
-/// <summary>Folds light curves at every period. Longer periods are folded in longer bins, which keeps the work linear in time.</summary>
+/// <summary>
+/// Folds light curves at every period. Longer periods are folded in longer bins, which keeps the work linear in time.
+/// </summary>
 internal sealed unsafe class TrainScreen
 {
-    // Pulses of under 1% of their period lose some strength to the bins. Such a train has few pulses, so they are bright.
+    // Pulses of under 1% of their period lose some strength to the bins. Such a train has few pulses, so they are
+    // bright.
     private const int MostBins = 128, LeastBins = 16;
 
     private const int NoiseGroups = 16;
@@ -29,19 +32,22 @@ internal sealed unsafe class TrainScreen
             // Gaps cost as much to fold as data, so a track of short scans gets fewer bins. So does one with too few
             // integrations to put a train's worth in each.
             double filled = track.Count * axes.StepSeconds / axes.SpanSeconds(track.First, track.Count);
-            int mostBins = 2 * (int)(Math.Clamp(Math.Min(filled * MostBins, track.Count / TrainFit.LeastPulses), LeastBins, MostBins) / 2);
+            int mostBins = 2 * (int)(Math.Clamp(
+                Math.Min(filled * MostBins, track.Count / TrainFit.LeastPulses), LeastBins, MostBins) / 2);
             for (int merged = 1; merged == 1 || merged * axes.StepSeconds * (mostBins / 2) < longest; merged *= 2)
             {
                 double binSeconds = merged * axes.StepSeconds;
                 int[] bins = [.. axes.Seconds[track.First..track.End]
-                    .Select(seconds => (int)Math.Round((seconds - axes.Seconds[track.First]) / axes.StepSeconds) / merged)];
+                    .Select(seconds =>
+                        (int)Math.Round((seconds - axes.Seconds[track.First]) / axes.StepSeconds) / merged)];
                 int least = Math.Max(merged == 1 ? 2 : mostBins / 2, (int)(limits.MinPeriodSeconds / binSeconds));
                 int most = (int)Math.Min(Math.Min(mostBins - 1, bins[^1]), longest / binSeconds);
                 FastFold[] folds =
                 [
                     .. from period in Enumerable.Range(least, Math.Max(0, most - least + 1))
                        let widths = limits.Widths(period / 2, binSeconds)
-                           .Where(width => limits.Allows(width * binSeconds) || (width == 1 && binSeconds > limits.MaxSeconds)).ToArray()
+                           .Where(width => limits.Allows(width * binSeconds)
+                               || (width == 1 && binSeconds > limits.MaxSeconds)).ToArray()
                        where widths.Length > 0
                        select new FastFold(bins[^1] + 1, period, widths),
                 ];
@@ -99,7 +105,8 @@ internal sealed unsafe class TrainScreen
                     if (scratch.Sums[at].ToScalar() * scales[at] is var score && score > most)
                     {
                         (double period, int width) = fold.Describe(at);
-                        (best, most) = (new(octave.Track, period * octave.BinSeconds, width * octave.BinSeconds), score);
+                        (best, most) =
+                            (new(octave.Track, period * octave.BinSeconds, width * octave.BinSeconds), score);
                     }
                 }
             }
@@ -178,8 +185,10 @@ internal sealed unsafe class TrainScreen
             for (int width = 0; width < totals.Length; width++)
             {
                 Span<float> own = scales.AsSpan(fold.Starts[width]..fold.Starts[width + 1]);
-                double variance = totals[width] / ((double)sample.Length * Lanes * Math.Max(1, own.Length - own.Count(0f)));
-                System.Numerics.Tensors.TensorPrimitives.Divide(own, (float)(level * Math.Sqrt(Math.Max(1, variance))), own);
+                double variance =
+                    totals[width] / ((double)sample.Length * Lanes * Math.Max(1, own.Length - own.Count(0f)));
+                System.Numerics.Tensors.TensorPrimitives.Divide(
+                    own, (float)(level * Math.Sqrt(Math.Max(1, variance))), own);
             }
         }
     }

@@ -4,9 +4,10 @@ namespace MultiBeamClean.Variability.Transients;
 /// <param name="FluxJyAt">The model's flux at each of the set's times, given a frequency in Hz.</param>
 internal sealed record ModelledSource(Place Place, Func<double, double[]> FluxJyAt);
 
-/// <summary>A burst or a train that noise does not explain.</summary>
+/// <summary>A burst or a train that the noise of single samples does not explain.</summary>
 /// <param name="Sigmas">The Gaussian deviate that is as rare in one trial.</param>
-/// <param name="LogExpected">The log of the number of such detections that noise would give in the whole search.</param>
+/// <param name="LogExpected">The log of the number of such detections that noise would give in the whole
+/// search.</param>
 internal sealed record Detection(SourceCurve Curve, Pulses Pulses, double ErrorJy, double Sigmas, double LogExpected)
 {
     public Place Place => Curve.Place;
@@ -16,16 +17,20 @@ internal sealed record Detection(SourceCurve Curve, Pulses Pulses, double ErrorJ
     public (double L, double M) PlaceErrors { get; init; }
 
     public bool IsModelled { get; init; }
+
+    public double Trials => Math.Exp(LogExpected - Statistics.LogTailOf(Sigmas));
 }
 
 /// <summary>
-/// Finds bursts and pulse trains in residual visibilities. Images screen the field; each peak is then measured by direct
+/// Finds bursts and pulse trains in residual visibilities. Images screen the field; each peak is then measured by
+/// direct
 /// sums, the strongest first, and what is real is subtracted, which takes its sidelobes and its other pulses with it.
 /// </summary>
 internal sealed class TransientSearch
 {
     // Peaks come in order of strength, so after this many in a row have come to nothing the rest are noise too.
-    private const int MostFailures = 24;
+    // One bad stretch of time gives many peaks, which count as one, up to a limit.
+    private const int MostFailures = 24, MostTries = 120, PeaksPerPass = 12;
 
     private const int MostRounds = 12;
 
@@ -33,6 +38,9 @@ internal sealed class TransientSearch
     // near to a candidate in score are tried as its true place.
     private const double AliasShare = 0.8;
     private const int MostAliases = 64;
+
+    // A rise that takes more of the track than this, and has no start or no end in it, is a trend.
+    private const double TrendShare = 0.25;
 
     // What smearing and calibration errors may leave of a burst that has been subtracted, while it lasts.
     private const double LeftoverShare = 0.05;
@@ -46,9 +54,10 @@ internal sealed class TransientSearch
     private readonly double logRate;
     private readonly bool isSigned;
     private readonly Job job;
-    private readonly List<Detection> found = [];
+    private readonly List<Detection> found = [], dismissed = [];
 
-    public TransientSearch(VisibilitySet set, IVisibilitySource residuals, ImageGeometry geometry, TransientOptions options, Job job)
+    public TransientSearch(
+        VisibilitySet set, IVisibilitySource residuals, ImageGeometry geometry, TransientOptions options, Job job)
     {
         this.job = job = set.WithLimit(job);
         RefuseIfUnfit(set);
@@ -60,8 +69,10 @@ internal sealed class TransientSearch
         MemoryBudget.Reclaim(job, MemoryBudget.LimitBytes(job) / 2);
         long usedBytes = Environment.WorkingSet, shareBytes = (MemoryBudget.LimitBytes(job) - usedBytes) / 3;
         store = new SnapshotStore(set, residuals, axes, geometry.Cell, shareBytes, job);
-        long leastBytes = Math.Max(store.HeldBytes, SnapshotCube.BytesPerPixel(axes) * Facet.LeastSide * Facet.LeastSide);
-        MemoryBudget.Require(job, usedBytes + (3.0 * leastBytes), "The search for transients", "Raise -MemoryLimit, or give fewer -Subbands.");
+        long leastBytes =
+            Math.Max(store.HeldBytes, SnapshotCube.BytesPerPixel(axes) * Facet.LeastSide * Facet.LeastSide);
+        MemoryBudget.Require(job, usedBytes + (3.0 * leastBytes), "The search for transients",
+            "Raise -MemoryLimit, or give fewer -Subbands.");
         coverage = new Coverage(store);
         trials = new TrialCount(geometry, coverage, axes, limits, isSigned ? 2 : 1);
         trains = limits.Folds ? new TrainScreen(axes, limits) : null;
@@ -70,18 +81,15 @@ internal sealed class TransientSearch
 
     public SearchAxes Axes => store.Axes;
 
+    /// <summary>The candidates that the scatter of the baselines explained, once for each place.</summary>
+    public IEnumerable<Detection> Dismissed => dismissed.Where(one => IsListed(one) && IsNew(one.Place));
+
     /// <summary>The most significant first.</summary>
     public Detection[] Run(IEnumerable<ModelledSource> modelled)
     {
         foreach (ModelledSource source in modelled)
         {
-            double[][] modelJy = Array.ConvertAll(
-                Axes.BandFrequenciesHz, hz => Binning.Means(source.FluxJyAt(hz.Average()), Axes.IntegrationOfTime));
-            var curve = SourceCurve.Measure(store, source.Place, modelJy);
-            if (Detect(curve, Describe(curve)) is { } detection)
-            {
-                Accept(detection with { IsModelled = true }, []);
-            }
+            Examine(source);
         }
 
         // Single bursts go first, because they would show at every period.
@@ -91,8 +99,7 @@ internal sealed class TransientSearch
             Search(folds: true);
         }
 
-        // A total intensity that falls is an eclipse or a dropout. It had to be subtracted, but it is no burst.
-        return [.. found.Where(detection => isSigned || detection.FluxJy > 0).OrderBy(detection => detection.LogExpected)];
+        return [.. found.Where(IsListed).OrderBy(detection => detection.LogExpected)];
     }
 
     private static void RefuseIfUnfit(VisibilitySet set)
@@ -100,13 +107,17 @@ internal sealed class TransientSearch
         string origin = string.Join(", ", set.Origins);
         if (set.RankCount > 1)
         {
-            throw new MultiBeamCleanException("InvalidArgument", $"{origin}: the search for transients runs in one process. Save the result, and load it with visibilities that were imported without -Distributed.");
+            throw new MultiBeamCleanException(
+                "InvalidArgument", $"{origin}: the search for transients runs in one process. Save " +
+                "the result, and load it with visibilities that were imported without -Distributed.");
         }
 
         if (set.IntegrationCount < 2 || set.Antennas.Count < 3)
         {
-            throw new MultiBeamCleanException("OutsideSearchRange", Invariant(
-                $"{origin}: a search for transients needs at least 2 integrations and 3 antennas, and these data have {set.IntegrationCount} and {set.Antennas.Count}. Select more of the observation."));
+            throw new MultiBeamCleanException("OutsideSearchRange",
+                Invariant($"{origin}: a search for transients needs at least 2 integrations and 3 antennas, and ") +
+                Invariant($"these data have {set.IntegrationCount} and {set.Antennas.Count}. Select more of the ") +
+                "observation.");
         }
     }
 
@@ -116,7 +127,8 @@ internal sealed class TransientSearch
         {
             if (round == MostRounds)
             {
-                job.Warn(Invariant($"The search stopped after {MostRounds} rounds that each found more, so faint transients may be missing. Clean deeper, or flag the data."));
+                job.Warn(Invariant($"The search stopped after {MostRounds} rounds that each found more, ") +
+                    "so faint transients may be missing. Clean deeper, or flag the data.");
                 return;
             }
         }
@@ -125,36 +137,52 @@ internal sealed class TransientSearch
     // Returns whether what it subtracted may have hidden something from the screen.
     private bool Round(bool folds)
     {
-        (int before, int failures) = (found.Count, 0);
+        int before = found.Count;
         Peak[] all = peaks.Find(folds, job);
         Queue<SourceCurve> curves = [];
+        (List<Pulses> failures, int tries) = ([], 0);
         foreach (Peak peak in all.Where(peak => IsNew(peak.Place)))
         {
-            if (failures == MostFailures)
+            if (failures.Count == MostFailures || tries++ == MostTries)
             {
-                job.Verbose(Invariant($"The last {MostFailures} peaks came to nothing, so those below {peak.Score * peaks.LevelOf(folds):0.0} sigma in the images were left."));
+                double sigmas = peak.Score * peaks.LevelOf(folds);
+                if (found.Count == before && trials.LogExpected(sigmas, folds, Axes.Ranges[0]) < logRate)
+                {
+                    job.Warn($"Errors in the residual give many false {(folds ? "trains" : "bursts")}, so those " +
+                        Invariant($"below {sigmas:0.0} sigma were not examined. Clean deeper, or flag the data."));
+                }
+
                 return found.Count > before;
             }
 
-            job.Progress("Measuring candidates", (double)failures / MostFailures);
+            job.Progress("Measuring candidates", (double)failures.Count / MostFailures);
             IEnumerable<Peak> rest = all.SkipWhile(other => other != peak).Where(other => IsNew(other.Place));
             if (curves.Count == 0)
             {
-                curves = new(SourceCurve.Measure(store, [.. rest.Take(MostFailures / 2).Select(other => other.Place)]));
+                curves = new(SourceCurve.Measure(store, [.. rest.Take(PeaksPerPass).Select(other => other.Place)]));
             }
 
+            SourceCurve curve = curves.Dequeue();
+            Pulses pulses = Describe(curve);
             IEnumerable<Peak> rivals = rest.Skip(1).TakeWhile(other => other.Score > AliasShare * peak.Score);
-            failures++;
-            if (Examine(curves.Dequeue(), [.. rivals.Take(MostAliases).Select(other => other.Place)]))
+            if (Examine(curve, pulses, [.. rivals.Take(MostAliases).Select(other => other.Place)]))
             {
                 // The other curves still hold the sidelobes of what has now been subtracted.
-                (failures, curves) = (0, []);
+                (failures, tries, curves) = ([], 0, []);
+            }
+            else if (!failures.Exists(other => other.LiesMostlyIn(pulses) && pulses.LiesMostlyIn(other)))
+            {
+                failures.Add(pulses);
             }
         }
 
         // The sidelobes of a burst matter once they raise the noise of its images by a tenth.
-        return !folds && found.Skip(before).Any(burst => Math.Pow(burst.FluxJy / burst.ErrorJy, 2) > 0.2 * peaks.BeamCount);
+        return !folds
+            && found.Skip(before).Any(burst => Math.Pow(burst.FluxJy / burst.ErrorJy, 2) > 0.2 * peaks.BeamCount);
     }
+
+    // A total intensity that falls is an eclipse or a dropout. It has to be subtracted, but it is no burst.
+    private bool IsListed(Detection detection) => isSigned || detection.FluxJy > 0;
 
     private bool IsNew(Place place) => found.TrueForAll(other => coverage.SquaredWidths(other.Place, place) > 1);
 
@@ -171,17 +199,44 @@ internal sealed class TransientSearch
             / (2 * detection.ErrorJy * detection.ErrorJy));
         PlaceFit[] aliases = [.. others.Where(other => FitAt(other.Place).FluxJy / other.FluxJy < 0.5)];
         double Spread(Func<Place, double> axis) => Math.Sqrt(
-            aliases.Sum(alias => Odds(alias) * Math.Pow(axis(alias.Place) - axis(fit.Place), 2)) / (1 + aliases.Sum(Odds)));
+            aliases.Sum(alias => Odds(alias) * Math.Pow(axis(alias.Place) - axis(fit.Place), 2))
+            / (1 + aliases.Sum(Odds)));
         found.Add(detection with
         {
-            PlaceErrors = (double.Hypot(errorL, Spread(place => place.L)), double.Hypot(errorM, Spread(place => place.M))),
+            PlaceErrors =
+                (double.Hypot(errorL, Spread(place => place.L)), double.Hypot(errorM, Spread(place => place.M))),
         });
     }
 
-    // Returns whether there is a source, here or at one of the rival places.
-    private bool Examine(SourceCurve curve, Place[] rivals)
+    // One that is no burst itself is left to the search, which may find a burst on top of it.
+    private void Examine(ModelledSource source)
     {
+        double[][] modelJy = Array.ConvertAll(
+            Axes.BandFrequenciesHz, hz => Binning.Means(source.FluxJyAt(hz.Average()), Axes.IntegrationOfTime));
+        var curve = SourceCurve.Measure(store, source.Place, modelJy);
         Pulses pulses = Describe(curve);
+        bool isTrend = pulses.Runs is [var run] && run.Count > TrendShare * Axes.Count
+            && (run.First == 0 || run.End == Axes.Count);
+        if (isTrend || Detect(curve, pulses) is not { } detection || !IsListed(detection))
+        {
+            return;
+        }
+
+        var fit = new PlaceFit(store, curve, pulses, source.Place);
+        (double, double) errors = fit.Errors(Math.Abs(detection.FluxJy) / detection.ErrorJy);
+        found.Add(detection with { IsModelled = true, PlaceErrors = errors });
+
+        // Each subtraction costs a snapshot one of its values, which few baselines cannot spare without need.
+        var rest = SourceCurve.Measure(store, source.Place);
+        if (CouldPass(rest, Describe(rest), Facet.LeastShare))
+        {
+            store.Remove(source.Place);
+        }
+    }
+
+    // Returns whether there is a source, here or at one of the rival places.
+    private bool Examine(SourceCurve curve, Pulses pulses, Place[] rivals)
+    {
         double fluxJy = curve.Fit(pulses).FluxJy;
         if (!CouldPass(curve, pulses, Facet.LeastShare))
         {
@@ -190,13 +245,14 @@ internal sealed class TransientSearch
 
         PlaceFit[] fits =
         [
-            .. rivals.Where(rival => new PlaceFit(store, curve, pulses, rival).FluxJy / fluxJy > AliasShare).Prepend(curve.Place)
-                .Select(start => PlaceFit.Refine(store, curve, pulses, start)).OrderByDescending(fit => fit.FluxJy / fluxJy),
+            .. rivals.Where(rival => new PlaceFit(store, curve, pulses, rival).FluxJy / fluxJy > AliasShare)
+                .Prepend(curve.Place)
+                .Select(start => PlaceFit.Refine(store, curve, pulses, start))
+                .OrderByDescending(fit => fit.FluxJy / fluxJy),
         ];
         curve = SourceCurve.Measure(store, fits[0].Place);
         pulses = Describe(curve);
-        bool isLeftover = found.Exists(other => !other.IsModelled
-            && 2 * other.Pulses.Integrations.Intersect(pulses.Integrations).Count() > pulses.Integrations.Count()
+        bool isLeftover = found.Exists(other => !other.IsModelled && pulses.LiesMostlyIn(other.Pulses)
             && Math.Abs(curve.Fit(pulses).FluxJy) < LeftoverShare * Math.Abs(other.Curve.Fit(pulses).FluxJy));
         if (isLeftover || !IsNew(curve.Place) || Detect(curve, pulses) is not { } detection)
         {
@@ -210,7 +266,8 @@ internal sealed class TransientSearch
     // The burst or the train, of either sign, that noise is least likely to have made.
     private Pulses Describe(SourceCurve curve)
     {
-        double LogExpected(Pulses pulses) => trials.LogExpectedAtOnePlace(Math.Abs(curve.Fit(pulses).Sigmas), pulses.IsTrain, pulses.Bands);
+        double LogExpected(Pulses pulses) =>
+            trials.LogExpectedAtOnePlace(Math.Abs(curve.Fit(pulses).Sigmas), pulses.IsTrain, pulses.Bands);
         Pulses Best(int sign)
         {
             Pulses burst = BurstFit.Best(curve, sign, limits, trials);
@@ -237,8 +294,24 @@ internal sealed class TransientSearch
         }
 
         var scatter = new BaselineScatter(store, curve, pulses);
-        double sigmas = scatter.SigmasOf(fluxJy), logExpected = trials.LogExpected(sigmas, pulses.IsTrain, pulses.Bands);
-        job.Verbose(Invariant($"{(pulses.IsTrain ? "Train" : "Burst")} at {Angle.FromRadians(curve.Place.L)} east, {Angle.FromRadians(curve.Place.M)} north, in {pulses.Integrations.Count()} integrations from number {pulses.Runs[0].First}: {claimed:0.0} sigma by the samples' noise, {sigmas:0.0} by the baselines' scatter."));
-        return logExpected < logRate ? new Detection(curve, pulses, scatter.ErrorJy, sigmas, logExpected) : null;
+        double sigmas = scatter.SigmasOf(fluxJy);
+        double logExpected = trials.LogExpected(sigmas, pulses.IsTrain, pulses.Bands);
+        job.Verbose(
+            Invariant($"{(pulses.IsTrain ? "Train" : "Burst")} at {Angle.FromRadians(curve.Place.L)} east, ") +
+            Invariant($"{Angle.FromRadians(curve.Place.M)} north, in {pulses.Integrations.Count()} integrations ") +
+            Invariant($"from number {pulses.Runs[0].First}: {claimed:0.0} sigma by the samples' noise, ") +
+            Invariant($"{sigmas:0.0} by the baselines' scatter."));
+        var detection = new Detection(curve, pulses, scatter.ErrorJy, sigmas, logExpected);
+        if (logExpected < logRate)
+        {
+            return detection;
+        }
+
+        if (dismissed.TrueForAll(other => coverage.SquaredWidths(other.Place, curve.Place) > 1))
+        {
+            dismissed.Add(detection with { PlaceErrors = (double.NaN, double.NaN) });
+        }
+
+        return null;
     }
 }

@@ -6,14 +6,16 @@ namespace MultiBeamClean.Variability.Transients;
 /// How many independent chances noise has to make a detection. Neighbouring positions and boxcars are more alike than
 /// not, and how much so depends on the level, so the counts are those of the maxima of a Gaussian field.
 /// </summary>
-internal sealed class TrialCount(ImageGeometry geometry, Coverage coverage, SearchAxes axes, SearchLimits limits, int signs)
+internal sealed class TrialCount(
+    ImageGeometry geometry, Coverage coverage, SearchAxes axes, SearchLimits limits, int signs)
 {
     /// <summary>A train's phase, and its drift over the track, are tried in steps of this share of a pulse.</summary>
     public const int StepsPerPulse = 4;
 
     // The number of boxcars of each width that the limits allow.
     private readonly int[] boxCounts = [.. Enumerable.Range(1, axes.Count / 2)
-        .Select(width => Enumerable.Range(0, axes.Count - width + 1).Count(first => limits.Allows(new TimeRange(first, width))))];
+        .Select(width =>
+            Enumerable.Range(0, axes.Count - width + 1).Count(first => limits.Allows(new TimeRange(first, width))))];
 
     /// <summary>The log of the number of false detections expected at this level in the whole search.</summary>
     public double LogExpected(double sigmas, bool isTrain, BandRange bands) =>
