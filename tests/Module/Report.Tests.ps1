@@ -26,8 +26,9 @@ Describe 'Export-CleanReport' {
     It 'holds every section and picture in one file' {
         $page = Get-ReportText $PlotResult @{ Compare = $PlotHogbom; Title = '<b>A & B</b>' }
         [regex]::Matches($page, '<h2>(.*?)</h2>').ForEach{ $_.Groups[1].Value } |
-            Should -Be 'Images', 'Variable sources', 'Observation', 'Convergence', 'Choices made for you', 'Command to reproduce this'
-        [regex]::Matches($page, '<img alt="[^"]{20,}" width="\d+" height="\d+" src="data:image/png;base64,').Count | Should -Be 10
+            Should -Be 'Images', 'Variable sources', 'Data quality', 'Observation',
+                'Convergence', 'Choices made for you', 'Command to reproduce this'
+        [regex]::Matches($page, '<img alt="[^"]{20,}" width="\d+" height="\d+" src="data:image/png;base64,').Count | Should -Be 15
         $page -match '<script|https?:|href=' | Should -BeFalse
         $page.Contains('<h1>&lt;b&gt;A &amp; B&lt;/b&gt;</h1>') | Should -BeTrue
     }

@@ -7,7 +7,7 @@ namespace MultiBeamClean.Plots;
 /// <param name="AddCurves">Adds the figures of its flux.</param>
 internal sealed record CandidatePanel(string Title, Angle East, Angle North, Episode? Episode, Action AddCurves)
 {
-    public (Verdict Verdict, string Reason, IReadOnlyList<RivalScore> Rivals)? Judgement { get; init; }
+    public required (Verdict Verdict, string Reason, IReadOnlyList<RivalScore> Rivals) Judgement { get; init; }
 
     public (string Name, string? Value)[] Facts { get; init; } = [];
 
@@ -37,12 +37,9 @@ internal sealed record CandidatePanel(string Title, Angle East, Angle North, Epi
     private void AddTo(HtmlPage page, SkyImage[] cutOuts, double[]? timesMjd, Job job)
     {
         page.Text("h3", Title);
-        if (Judgement is var (verdict, reason, _))
-        {
-            string outcome = IsSky(verdict) ? Readable.Name(verdict) : $"Rejected ({Readable.Name(verdict).ToLowerInvariant()})";
-            page.Text("p", $"{outcome}. {reason}", "verdict");
-        }
-
+        string name = Readable.Name(Judgement.Verdict);
+        string outcome = IsSky(Judgement.Verdict) ? name : $"Rejected ({name.ToLowerInvariant()})";
+        page.Text("p", $"{outcome}. {Judgement.Reason}", "verdict");
         page.Within("div", "row", () =>
         {
             AddCurves();
@@ -59,8 +56,7 @@ internal sealed record CandidatePanel(string Title, Angle East, Angle North, Epi
     {
         string Span(int[] times) => times.Length == 1
             ? $"the integration at {Readable.Time(timesMjd[times[0]])}"
-            : $"{Readable.Count(times.Length)} integrations from {Readable.Time(timesMjd[times[0]])} "
-                + $"to {Readable.Time(timesMjd[times[^1]])}";
+            : $"{Readable.Count(times.Length)} integrations from {Readable.Time(timesMjd[times[0]])}";
         string Middle(SkyImage image) => Readable.Brightness(image.GetValue(East, North));
         string other = Episode!.IsQuietFirst ? "Before" : "After";
         PlotOptions options = CleanReport.Picture with { Width = 580, Stretch = Stretch.Linear };
@@ -74,7 +70,7 @@ internal sealed record CandidatePanel(string Title, Angle East, Angle North, Epi
     private void AddScores(HtmlPage page)
     {
         page.Facts("facts", Facts);
-        if (Judgement?.Rivals is not { Count: > 0 } rivals)
+        if (Judgement.Rivals is not { Count: > 0 } rivals)
         {
             return;
         }

@@ -29,7 +29,8 @@ internal static class TransientSection
             return;
         }
 
-        page.Table(["No.", "East", "North", "Time", "Duration", "Peak flux", "Significance"], transients.Select(
+        string[] headings = ["No.", "East", "North", "Time", "Duration", "Peak flux", "Significance", "Verdict"];
+        page.Table(headings, transients.Select(
             (one, index) => new[]
             {
                 Readable.Count(index + 1),
@@ -39,6 +40,7 @@ internal static class TransientSection
                 Invariant($"{one.DurationSeconds:G4} s"),
                 Readable.Flux(one.PeakFluxJy),
                 $"{Readable.Count(one.Significance)} σ",
+                Readable.Name(one.Verdict),
             }));
         CandidatePanel[] panels =
             [.. transients.Take(VariableSection.MostDrawn).Select((one, index) => PanelOf(page, result, one, index, job))];
@@ -72,6 +74,7 @@ internal static class TransientSection
             $"Transient {Readable.Count(index + 1)} at {transient.Direction}", transient.East, transient.North,
             Episode.Of(result.Record, transient), AddCurve)
         {
+            Judgement = (transient.Verdict, transient.Reason, transient.Rivals),
             BandHz = (transient.MinFrequencyHz, transient.MaxFrequencyHz),
             Facts =
             [
