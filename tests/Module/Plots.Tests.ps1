@@ -109,7 +109,8 @@ Describe 'Views' {
     It 'exist for every public type that holds data' {
         $viewed = (Select-Xml -LiteralPath "$RepositoryRoot/module/MultiBeamClean.Format.ps1xml" -XPath '//TypeName').Node.InnerText
         $PlotResult.GetType().Assembly.GetExportedTypes() |
-            Where-Object { -not $_.IsEnum -and -not $_.IsAbstract -and -not $_.IsSubclassOf([Exception]) -and $_.FullName -notin $viewed -and $_.BaseType.FullName -notin $viewed } |
+            Where-Object { -not $_.IsEnum -and -not $_.IsAbstract -and -not $_.IsSubclassOf([Exception]) } |
+            Where-Object { $_.FullName -notin $viewed -and $_.BaseType.FullName -notin $viewed } |
             Should -BeNullOrEmpty
     }
 }

@@ -94,7 +94,8 @@ Describe 'Gains' {
     }
 
     It 'are written by the launcher, and emptied by a later run that has none' {
-        $words = "$TestDrive/obs.uvfits", '-Prefix', "$TestDrive/run", '-Size', 128, '-Cell', '10mas', '-TableFormat', 'csv'
+        $words = "$TestDrive/obs.uvfits", '-Prefix', "$TestDrive/run", '-Size', 128, '-Cell', '10mas',
+            '-TableFormat', 'csv'
         $null = & "$RepositoryRoot/module/mbclean.ps1" @words
         (Import-Csv "$TestDrive/run-gains.csv").Count | Should -Be ($result | Get-AntennaGain).Count
         $null = & "$RepositoryRoot/module/mbclean.ps1" @words -TimeOrder 0 -Iterations 5 -Force

@@ -28,7 +28,8 @@ Describe 'Export-CleanReport' {
         [regex]::Matches($page, '<h2>(.*?)</h2>').ForEach{ $_.Groups[1].Value } |
             Should -Be 'Images', 'Variable sources', 'Data quality', 'Observation',
                 'Convergence', 'Choices made for you', 'Command to reproduce this'
-        [regex]::Matches($page, '<img alt="[^"]{20,}" width="\d+" height="\d+" src="data:image/png;base64,').Count | Should -Be 15
+        [regex]::Matches($page, '<img alt="[^"]{20,}" width="\d+" height="\d+" src="data:image/png;base64,').Count |
+            Should -Be 15
         $page -match '<script|https?:|href=' | Should -BeFalse
         $page.Contains('<h1>&lt;b&gt;A &amp; B&lt;/b&gt;</h1>') | Should -BeTrue
     }

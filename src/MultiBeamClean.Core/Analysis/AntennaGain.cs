@@ -17,7 +17,7 @@ public sealed class AntennaGain
 
     public double Amplitude { get; internal init; }
 
-    /// <summary>From −180 to 180, against the reference antenna. Under a delay, where the band's weight is centred.</summary>
+    /// <summary>From −180 to 180, against the reference antenna. Under a delay, at the centre of the band.</summary>
     public double PhaseDegrees { get; internal init; }
 
     /// <summary>The slope of the phase with frequency, in turns per hertz. Null if no delay was solved.</summary>

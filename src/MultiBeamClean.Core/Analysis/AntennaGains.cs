@@ -18,7 +18,8 @@ internal static class AntennaGains
 
         int[] references = References(gains, referenceAntenna ?? record.Settings.Calibration.ReferenceAntenna);
         (int? Number, Complex[]? Logs)[] windows = [.. Windows(gains).DefaultIfEmpty()];
-        Complex[]? delays = Array.IndexOf(gains.Names, GainTable.Delay) is >= 0 and int term ? gains.Logs[term + 1] : null;
+        Complex[]? delays =
+            Array.IndexOf(gains.Names, GainTable.Delay) is >= 0 and int term ? gains.Logs[term + 1] : null;
         double radiansPerSecond = Math.Tau * (record.Basis!.MaxFrequencyHz - record.Basis.MinFrequencyHz);
         List<AntennaGain> rows = [];
         foreach ((int time, double mjd) in record.Basis.TimesMjd.Index())
@@ -38,7 +39,8 @@ internal static class AntennaGains
                     Window = window.Number,
                     Amplitude = Math.Exp(own.Real),
                     PhaseDegrees = double.RadiansToDegrees(Math.IEEERemainder((own - zero).Imaginary, Math.Tau)),
-                    DelaySeconds = (delays?[first + antenna] - delays?[first + reference])?.Imaginary / radiansPerSecond,
+                    DelaySeconds =
+                        (delays?[first + antenna] - delays?[first + reference])?.Imaginary / radiansPerSecond,
                     ReferenceAntenna = gains.Antennas[reference],
                 });
         }
@@ -64,7 +66,8 @@ internal static class AntennaGains
         if (chosen is not null && !gains.Antennas.Contains(chosen))
         {
             throw new MultiBeamCleanException("InvalidArgument",
-                $"There is no antenna '{chosen}' for -ReferenceAntenna. Choose from {string.Join(", ", gains.Antennas)}.");
+                $"There is no antenna '{chosen}' for -ReferenceAntenna. "
+                + $"Choose from {string.Join(", ", gains.Antennas)}.");
         }
 
         int count = gains.Antennas.Length;

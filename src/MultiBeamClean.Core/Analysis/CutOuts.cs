@@ -60,7 +60,7 @@ internal static class CutOuts
         float[] band = [.. grid.ChannelWeights.Select(weight => (float)(weight / grid.ChannelWeights.Sum()))];
         var fluxesJy = new float[band.Length];
         bool IsInView(Component one) => one.Motion.Moves
-            || Math.Max(Math.Abs(one.L - part.L), Math.Abs(one.M - part.M)) < (Side * cell) + (2 * one.Shape.Extent.Major);
+            || double.Hypot(one.L - part.L, one.M - part.M) < (Side * cell) + (2 * one.Shape.Extent.Major);
         foreach (Component component in residuals.Record.Model.Components().Where(IsInView))
         {
             Emitter emitter = residuals.Operator.Functions.EmitterOf(component);
@@ -144,7 +144,7 @@ internal static class CutOuts
             double vPerHz = (row.VSeconds - (tilt * part.M)) * cell * GridSide;
             for (int channel = 0, at = row.FirstSample; channel < row.ChannelCount; channel++, at++)
             {
-                (double hz, double weight) = (chunk.FrequenciesHz[row.FirstChannel + channel], chunk.ImagingWeights[at]);
+                double hz = chunk.FrequenciesHz[row.FirstChannel + channel], weight = chunk.ImagingWeights[at];
                 if (weight > 0 && part.Holds(hz))
                 {
                     (int u, int v) = (Wrapped((int)Math.Round(uPerHz * hz)), Wrapped((int)Math.Round(vPerHz * hz)));

@@ -36,7 +36,8 @@ internal sealed record Episode(int[] Quiet, int[] During)
         double reach = Math.Max(transient.DurationSeconds / 2, apart.Min());
         int[] all = [.. Enumerable.Range(0, apart.Length)], during = Array.FindAll(all, time => apart[time] <= reach);
         int[] rest = Array.FindAll(all, time => apart[time] > reach);
-        return transient.PeriodSeconds is null || rest.Length == 0 ? Beside(during, rest, all.Length) : new(rest, during);
+        bool isTrain = transient.PeriodSeconds is not null && rest.Length > 0;
+        return isTrain ? new(rest, during) : Beside(during, rest, all.Length);
     }
 
     /// <summary>The fitted flux density at each time, also of a candidate that vetting kept out of the model.</summary>

@@ -38,7 +38,8 @@ internal sealed class QualitySurvey
     {
         VisibilitySet set = residuals.Set;
         var survey = new QualitySurvey(set);
-        IVisibilitySource flagged = residuals.Record.State.Noise is { } noise ? new FlaggedData(set, noise) : set.Source;
+        IVisibilitySource flagged =
+            residuals.Record.State.Noise is { } noise ? new FlaggedData(set, noise) : set.Source;
         survey.CountFlags((residuals.Record.Original ?? set).Source, flagged, set.WithLimit(job));
         residuals.ForEachChunk(survey.AddResiduals);
         return survey.Complete();
@@ -147,7 +148,8 @@ internal sealed class QualitySurvey
                 if (chunk.NaturalWeights[at] is > 0 and float weight)
                 {
                     (double real, double imaginary) = (chunk.Residuals[at].Real, chunk.Residuals[at].Imaginary);
-                    var own = new QualitySums(0, 0, 0, 0, weight * ((real * real) + (imaginary * imaginary)) / 2, weight);
+                    double square = ((real * real) + (imaginary * imaginary)) / 2;
+                    var own = new QualitySums { Squares = weight * square, Weight = weight };
                     byChannel[row.FirstChannel + channel] += own;
                     total += own;
                 }

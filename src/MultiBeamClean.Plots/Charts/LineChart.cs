@@ -102,7 +102,14 @@ internal sealed class LineChart : IDisposable
         using var cutter = new SKPaint { IsStroke = true, StrokeWidth = 0, PathEffect = effect };
         using var dashed = new SKPath();
         cutter.GetFillPath(path, dashed);
-        using var paint = new SKPaint { Color = ColourOf(series).ToSKColor(), IsStroke = true, StrokeWidth = isPoints.Length > Palette.Length ? 1.1f : 1.8f, StrokeJoin = SKStrokeJoin.Round, IsAntialias = true };
+        using var paint = new SKPaint
+        {
+            Color = ColourOf(series).ToSKColor(),
+            IsStroke = true,
+            StrokeWidth = isPoints.Length > Palette.Length ? 1.1f : 1.8f,
+            StrokeJoin = SKStrokeJoin.Round,
+            IsAntialias = true,
+        };
         canvas.DrawPath(dashed, paint);
     }
 

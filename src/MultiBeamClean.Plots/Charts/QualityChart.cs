@@ -43,9 +43,9 @@ internal static class QualityChart
         }
 
         int every = (int)Math.Ceiling(across.Names.Length * LineChart.NameSize / chart.Area.Width);
-        chart.AddNames(
-            across.Names.Select((name, at) => ((at + 0.5) / across.Names.Length, name)).Where((_, at) => at % every == 0),
-            MostNamePixels);
+        IEnumerable<(double, string)> names =
+            across.Names.Select((name, at) => ((at + 0.5) / across.Names.Length, name));
+        chart.AddNames(names.Where((_, at) => at % every == 0), MostNamePixels);
         return chart.Encode();
     }
 
@@ -84,7 +84,8 @@ internal static class QualityChart
     private static Across Linear(DataQuality[] rows, Func<DataQuality, double> value, string quantity, string unitName)
     {
         double[] known = [.. rows.Select(value).Where(double.IsFinite).DefaultIfEmpty()];
-        AxisUnit unit = unitName == "m" && known.Max() >= 1e3 ? new("km", 1e3) : AxisUnit.WithPrefix(known.Max(), unitName);
+        AxisUnit unit =
+            unitName == "m" && known.Max() >= 1e3 ? new("km", 1e3) : AxisUnit.WithPrefix(known.Max(), unitName);
         double margin = (known.Max() - known.Min()) / 30;
         (double low, double high) =
             new PlotOptions().Limits((known.Min() - margin) / unit.Size, (known.Max() + margin) / unit.Size);

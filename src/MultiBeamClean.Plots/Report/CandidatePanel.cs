@@ -82,6 +82,6 @@ internal sealed record CandidatePanel(string Title, Angle East, Angle North, Epi
             Tested(rival.Share, Invariant($"{rival.Share:0%}")),
             Tested(rival.Significance, Invariant($"{rival.Significance:N1} σ")),
         }));
-        page.Text("p", "A change of the sky is left whole when a rival is allowed for. One that the rival explains is not.");
+        page.Text("p", "A true change is left whole when a rival explanation is allowed for.");
     }
 }

@@ -33,11 +33,16 @@ internal static class QualitySection
         DataQuality noisiest = rows.MaxBy(row => row.NoiseJy)!, flagged = rows.MaxBy(row => row.FlaggedShare)!;
         double medianJy = Statistics.Median(rows.Select(row => row.NoiseJy));
         string summary = $"The median noise is {Readable.Flux(medianJy)}, and the highest "
-            + $"{Readable.Flux(noisiest.NoiseJy)} ({noisiest})."
-            + (flagged.FlaggedCount > 0 ? $" At most {Readable.Share(flagged.FlaggedShare)} is flagged ({flagged})." : "");
+            + $"{Readable.Flux(noisiest.NoiseJy)} ({noisiest}).";
+        if (flagged.FlaggedCount > 0)
+        {
+            summary += $" At most {Readable.Share(flagged.FlaggedShare)} is flagged ({flagged}).";
+        }
+
         page.Figure(
             CleanReport.Try(() => QualityChart.Draw(
-                [.. rows.Select(row => new Labelled<DataQuality>(null, row))], CleanReport.Picture with { Height = 380 })),
+                [.. rows.Select(row => new Labelled<DataQuality>(null, row))],
+                CleanReport.Picture with { Height = 380 })),
             name,
             summary,
             $"Noise and flags {name.ToLowerInvariant()}. {summary}");

@@ -42,8 +42,8 @@ internal static class TransientSection
                 $"{Readable.Count(one.Significance)} σ",
                 Readable.Name(one.Verdict),
             }));
-        CandidatePanel[] panels =
-            [.. transients.Take(VariableSection.MostDrawn).Select((one, index) => PanelOf(page, result, one, index, job))];
+        CandidatePanel[] panels = [.. transients.Take(VariableSection.MostDrawn)
+            .Select((one, index) => PanelOf(page, result, one, index, job))];
         CandidatePanel.AddAll(page, panels, residuals, job);
         if (transients.Count > panels.Length)
         {

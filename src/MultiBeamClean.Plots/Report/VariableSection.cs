@@ -43,7 +43,7 @@ internal sealed class VariableSection
         if (rejected.Length > 0)
         {
             page.Text("h2", "Rejected candidates");
-            page.Text("p", "These change by more than the noise, but an error of the instrument or of the model explains it.");
+            page.Text("p", "These change by more than the noise, but an error of instrument or model explains it.");
             AddCandidates(page, "Candidate", rejected, residuals);
         }
     }
