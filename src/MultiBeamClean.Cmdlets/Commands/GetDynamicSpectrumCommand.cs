@@ -1,8 +1,7 @@
 using System.Management.Automation;
 using MultiBeamClean.Analysis;
-using MultiBeamClean.Deconvolution;
+using MultiBeamClean.Jobs;
 using MultiBeamClean.Sky;
-using MultiBeamClean.Visibilities;
 
 namespace MultiBeamClean.Cmdlets;
 
@@ -14,7 +13,8 @@ public sealed class GetDynamicSpectrumCommand : PositionCmdlet
     [Quantity(typeof(Frequency))]
     public Frequency? ChannelWidth { get; set; }
 
-    private protected override void Measure(double l, double m) => WriteObject(Run(job => InputObject is CleanResult result
-        ? DynamicSpectra.Measure(result.Record, l, m, Interval, ChannelWidth, job)
-        : DynamicSpectra.Measure((VisibilitySet)InputObject, l, m, Interval, ChannelWidth, job)));
+    private protected override string Product => DynamicSpectra.Product;
+
+    private protected override object[] Measure(MeasuredData data, MeasuredPlace[] places, Job job) =>
+        DynamicSpectra.Measure(data, places, Interval, ChannelWidth, job);
 }

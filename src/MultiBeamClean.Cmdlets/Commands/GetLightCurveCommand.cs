@@ -3,7 +3,6 @@ using MultiBeamClean.Analysis;
 using MultiBeamClean.Deconvolution;
 using MultiBeamClean.Jobs;
 using MultiBeamClean.Sky;
-using MultiBeamClean.Visibilities;
 
 namespace MultiBeamClean.Cmdlets;
 
@@ -28,22 +27,31 @@ public sealed class GetLightCurveCommand : PositionCmdlet
     [Quantity(typeof(Angle))]
     public Angle? Radius { get; set; }
 
-    private protected override void Measure(double l, double m)
+    private protected override string Product => LightCurves.Product;
+
+    private protected override double? ModelHz =>
+        Frequency is null ? null : LightCurves.WithinBand(((CleanResult)InputObject).Record, Frequency);
+
+    private protected override object? FromModel(double l, double m)
     {
-        var averaging = new TimeAveraging(Interval, Scan);
-        WriteObject(Run(job => InputObject switch
-        {
-            _ when Scan && Interval is not null => throw new MultiBeamCleanException("InvalidArgument", "-Scan and -Interval are two ways to average. Give one of them."),
-            _ when Radius is not null && !Total => throw new MultiBeamCleanException(
-                "InvalidArgument", "-Radius belongs to -Total. Give both, or neither."),
-            CleanResult result when Total && !(Measured || Scan || Interval is not null) =>
-                LightCurves.Total(result.Record, l, m, Radius, Frequency, job),
-            _ when Total => throw new MultiBeamCleanException("InvalidArgument",
-                "-Total sums the model of a CleanResult. Pipe one in, and leave out -Measured, -Scan and -Interval."),
-            VisibilitySet when Frequency is not null => throw new MultiBeamCleanException("InvalidArgument", "-Frequency needs a CleanResult. To measure part of the band, use Select-Visibility first."),
-            VisibilitySet set => LightCurves.Measure(set, l, m, averaging, job),
-            CleanResult result when Measured || Scan || Interval is not null => LightCurves.Measure(result.Record, l, m, Frequency, averaging, job),
-            _ => LightCurves.FromModel(((CleanResult)InputObject).Record, l, m, Frequency, job),
-        }), enumerateCollection: true);
+        CleanResult? result = InputObject as CleanResult;
+        bool isMeasured = result is null || Measured || Scan || Interval is not null || DispersionMeasure is not null;
+        string? fault = Scan && Interval is not null ? "-Scan and -Interval are two ways to average. Give one of them."
+            : Radius is not null && !Total ? "-Radius belongs to -Total. Give both, or neither."
+            : Total && isMeasured ? "-Total sums the model of a CleanResult. Pipe one in, and leave out -Measured, "
+                + "-Scan, -Interval and -DispersionMeasure."
+            : result is null && Frequency is not null
+                ? "-Frequency needs a CleanResult. To measure part of the band, use Select-Visibility first."
+            : Frequency is not null && DispersionMeasure is not null
+                ? "-DispersionMeasure adds up the whole band. Leave out -Frequency."
+            : null;
+        return fault is not null ? throw new MultiBeamCleanException("InvalidArgument", fault)
+            : isMeasured ? null
+            : Run(job => Total
+                ? LightCurves.Total(result!.Record, l, m, Radius, Frequency, job)
+                : LightCurves.FromModel(result!.Record, l, m, Frequency, job));
     }
+
+    private protected override object[] Measure(MeasuredData data, MeasuredPlace[] places, Job job) =>
+        LightCurves.Measure(data, places, new TimeAveraging(Interval, Scan), job);
 }

@@ -66,6 +66,14 @@ public abstract class CleanCmdlet : ImagingCmdlet
     [Parameter]
     public string? ReferenceAntenna { get; set; }
 
+    [Parameter]
+    [ValidateNotNullOrEmpty]
+    public object? PrimaryBeam { get; set; }
+
+    [Parameter]
+    [ValidateRange(1e-4, 1.0)]
+    public double? BeamLimit { get; set; }
+
     [Parameter(ValueFromPipelineByPropertyName = true)]
     [ValidateNotNullOrEmpty]
     public string? Checkpoint { get; set; }
@@ -96,6 +104,8 @@ public abstract class CleanCmdlet : ImagingCmdlet
             SelfCalibration = SelfCalibration,
             SolutionInterval = SolutionInterval,
             ReferenceAntenna = ReferenceAntenna,
+            PrimaryBeam = BeamArgument.Read(PrimaryBeam, FullPath),
+            BeamLimit = BeamLimit,
         };
         object input = InputObject;
         CheckpointFile? checkpoint = Checkpoint is null ? null : OpenCheckpoint(CheckpointPath(input));

@@ -1,5 +1,7 @@
 using System.Management.Automation;
+using MultiBeamClean.Analysis;
 using MultiBeamClean.Deconvolution;
+using MultiBeamClean.Jobs;
 using MultiBeamClean.Sky;
 using MultiBeamClean.Visibilities;
 
@@ -8,8 +10,10 @@ namespace MultiBeamClean.Cmdlets;
 /// <summary>A cmdlet that measures a result or visibilities at one position, or at each of several.</summary>
 public abstract class PositionCmdlet : ComputeCmdlet
 {
+    private readonly List<(Subject Subject, MeasuredPlace Place)> waiting = [];
     private List<SkyPosition>? given;
-    private bool offsetsGiven;
+    private MeasuredData? data;
+    private bool offsetsGiven, isInputGiven;
     private Subject? measured;
 
     private protected PositionCmdlet() { }
@@ -33,13 +37,26 @@ public abstract class PositionCmdlet : ComputeCmdlet
     [Quantity(typeof(Duration))]
     public Duration? Interval { get; set; }
 
+    [Parameter]
+    [ValidateRange(0.0, 1e12)]
+    public double? DispersionMeasure { get; set; }
+
     private protected override Subject? OutputSubject => measured;
 
-    /// <summary>Writes what there is at direction cosines <paramref name="l"/> and <paramref name="m"/>.</summary>
-    private protected abstract void Measure(double l, double m);
+    /// <summary>What is made, for errors.</summary>
+    private protected abstract string Product { get; }
 
-    private protected override void Start() =>
-        (given, offsetsGiven) = (Position is null ? null : Positions(Position), HasOffsets);
+    /// <summary>The frequency at which the model is to be added, if not over the whole band.</summary>
+    private protected virtual double? ModelHz => null;
+
+    /// <summary>What there is at direction cosines l and m, if that needs no pass through the visibilities.</summary>
+    private protected virtual object? FromModel(double l, double m) => null;
+
+    /// <summary>What there is at each place, from one pass.</summary>
+    private protected abstract object[] Measure(MeasuredData data, MeasuredPlace[] places, Job job);
+
+    private protected override void Start() => (given, offsetsGiven, isInputGiven) =
+        (Position is null ? null : Positions(Position), HasOffsets, Input is not null);
 
     /// <summary>Whatever is piped binds to -Position too, also when it is the input or has its own offsets.</summary>
     private protected override void Rebind()
@@ -78,9 +95,43 @@ public abstract class PositionCmdlet : ComputeCmdlet
                     Direction = subject.Centre.Offset(east.Radians, north.Radians),
                     Name = position.Name,
                 };
-                Measure(east.Radians, north.Radians);
+                Take(east.Radians, north.Radians);
             });
         }
+
+        // Positions that are piped to the same data wait for each other.
+        if (!isInputGiven)
+        {
+            Finish();
+        }
+    }
+
+    private protected sealed override void Finish()
+    {
+        (Subject Subject, MeasuredPlace Place)[] batch = [.. waiting];
+        MeasuredData? own = data;
+        waiting.Clear();
+        data = null;
+        MeasuredPlace[] places = Array.ConvertAll(batch, one => one.Place);
+        foreach ((int at, object output) in (batch.Length == 0 ? [] : Run(job => Measure(own!, places, job))).Index())
+        {
+            measured = batch[at].Subject;
+            WriteObject(output, enumerateCollection: true);
+        }
+    }
+
+    private void Take(double l, double m)
+    {
+        if (FromModel(l, m) is { } output)
+        {
+            WriteObject(output, enumerateCollection: true);
+            return;
+        }
+
+        data ??= InputObject is CleanResult result
+            ? new MeasuredData(result.Record, Product) { DispersionMeasure = DispersionMeasure ?? 0 }
+            : new MeasuredData((VisibilitySet)InputObject) { DispersionMeasure = DispersionMeasure ?? 0 };
+        waiting.Add((measured!, Run(job => data.PlaceAt(l, m, ModelHz, job))));
     }
 
     private bool HasOffsets => MyInvocation.BoundParameters.Keys.Any(name => name is nameof(East) or nameof(North));

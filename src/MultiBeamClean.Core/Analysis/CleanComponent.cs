@@ -27,10 +27,16 @@ public sealed class CleanComponent
     /// <summary>The same mean over time, at the middle of the band.</summary>
     public double MidBandFluxJy { get; private init; }
 
+    /// <summary>
+    /// The power by which FluxJy was divided. It is 1 without a beam, and NaN below the beam's limit, where fluxes and
+    /// the index are the apparent ones.
+    /// </summary>
+    public double PrimaryBeam { get; private init; }
+
     /// <summary>NaN without frequency terms. For a pixel that holds only part of a source, the map of spectral index is the better guide.</summary>
     public double SpectralIndex { get; private init; }
 
-    /// <summary>One for each of the result's TermNames: the flux density is the sum of coefficient × basis function.</summary>
+    /// <summary>One for each of the result's TermNames: the apparent flux density is the sum of coefficient × basis function.</summary>
     public IReadOnlyList<double> Coefficients { get; private init; } = [];
 
     /// <summary>Point, Gaussian or Ring.</summary>
@@ -57,10 +63,15 @@ public sealed class CleanComponent
         double[] atMidBand = record.Basis is { } basis ? terms.Values(term => basis.Term(term, basis.TimesMjd[0], basis.MidFrequencyHz)) : [.. terms.Means];
         terms.Means.AsSpan(terms.SteadyCount).CopyTo(atMidBand.AsSpan(terms.SteadyCount));
         double[] shown = record.ImageTerms();
+        BeamCorrection? correction = BeamCorrection.Of(record);
         return [.. record.Model.Components().Where(component => component.Coefficients.Any(flux => flux != 0))
             .Select(component =>
         {
             SkyDirection direction = record.Geometry.Centre.Offset(component.L, component.M);
+            (double l, double m) = (component.L, component.M);
+            double power = correction?.ImagePower(l, m) ?? 1;
+            BeamCorrection? own = power >= correction?.Beam.Limit ? correction : null;
+            double ratio = powerLaws is null ? double.NaN : component.Coefficients[1] / component.Coefficients[0];
             return new CleanComponent
             {
                 EastArcsec = Math.Round(component.L / Angle.RadiansPerArcsec, 13),
@@ -69,9 +80,11 @@ public sealed class CleanComponent
                 DecDegrees = direction.DecDegrees,
                 X = Math.Round(record.Geometry.XOf(component.L), 8),
                 Y = Math.Round(record.Geometry.YOf(component.M), 8),
-                FluxJy = Vectors.Dot(component.Coefficients, shown),
-                MidBandFluxJy = Vectors.Dot(component.Coefficients, atMidBand),
-                SpectralIndex = powerLaws?.IndexOf(component.Coefficients[1] / component.Coefficients[0]) ?? double.NaN,
+                FluxJy = Vectors.Dot(component.Coefficients, shown) / (own is null ? 1 : power),
+                MidBandFluxJy = Vectors.Dot(component.Coefficients, atMidBand)
+                    / (own?.Beam.MeanPower(l, m, record.Basis!.MidFrequencyHz) ?? 1),
+                PrimaryBeam = own is null ? BeamCorrection.Uncorrected(record) : power,
+                SpectralIndex = own?.IndexOf(ratio, l, m) ?? powerLaws?.IndexOf(ratio) ?? double.NaN,
                 Shape = component.Shape.Name,
                 MajorArcsec = component.Shape.Extent.Major / Angle.RadiansPerArcsec,
                 MinorArcsec = component.Shape.Extent.Minor / Angle.RadiansPerArcsec,

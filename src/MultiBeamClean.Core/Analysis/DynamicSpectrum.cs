@@ -19,6 +19,17 @@ public sealed class DynamicSpectrum
 
     public ImageMetadata Metadata { get; }
 
+    /// <summary>In pc/cm³. Unless it is zero, times are those of arrival in the highest channel.</summary>
+    public double DispersionMeasure { get; internal init; }
+
+    /// <summary>The times at the solar system's barycentre, in TDB. NaN outside the years 1972 to 2050.</summary>
+    public IReadOnlyList<double> BarycentricTimesMjd => field ??= TimesMjd
+        .Select(mjd => Barycentre.Covers(mjd) ? Barycentre.ArrivalMjd(mjd, Direction, Metadata.Frame) : double.NaN)
+        .ToReadOnly();
+
+    /// <summary>Null without a primary beam.</summary>
+    internal float[]? Powers { get; init; }
+
     /// <summary>[channel × times + time].</summary>
     internal float[] FluxJy { get; }
 
@@ -27,6 +38,9 @@ public sealed class DynamicSpectrum
     public float GetFlux(int time, int channel) => FluxJy[IndexOf(time, channel)];
 
     public float GetError(int time, int channel) => ErrorJy[IndexOf(time, channel)];
+
+    /// <summary>The power by which the flux was divided: 1 without a beam, and NaN below its limit.</summary>
+    public float GetPrimaryBeam(int time, int channel) => Powers?[IndexOf(time, channel)] ?? 1;
 
     public override string ToString() => Invariant($"{TimesMjd.Count} times x {FrequenciesHz.Count} channels at {Direction}");
 

@@ -17,6 +17,21 @@ public sealed class LightCurvePoint(double mjd, double flux, double error)
     /// </summary>
     public double FrequencyHz { get; internal init; } = double.NaN;
 
+    /// <summary>
+    /// The power by which the flux was divided. It is 1 without a beam, and NaN below the beam's limit, where the flux
+    /// is the apparent one.
+    /// </summary>
+    public double PrimaryBeam { get; internal init; } = 1;
+
+    /// <summary>
+    /// The time at the solar system's barycentre, in TDB. NaN for points made by hand, and outside 1972 to 2050.
+    /// </summary>
+    public double BarycentricMjd => Source is var (direction, frame) && Barycentre.Covers(Mjd)
+        ? Barycentre.ArrivalMjd(Mjd, direction, frame)
+        : double.NaN;
+
+    internal (SkyDirection Direction, string Frame)? Source { get; init; }
+
     /// <summary>Points that one measurement gave share this name. It is null for points made by hand.</summary>
     internal string? CurveName { get; init; }
 

@@ -1,5 +1,6 @@
 using MultiBeamClean.Bases;
 using MultiBeamClean.Deconvolution;
+using MultiBeamClean.Instrument;
 using MultiBeamClean.Model;
 using MultiBeamClean.Results;
 
@@ -10,9 +11,14 @@ internal sealed record TimeAveraging(Duration? Interval = null, bool ByScan = fa
 
 internal static class LightCurves
 {
+    public const string Product = "A measured light curve";
+
     /// <summary>The average of the visibilities, turned to the position. It holds the fringes of everything else too.</summary>
-    public static LightCurvePoint[] Measure(VisibilitySet set, double l, double m, TimeAveraging averaging, Job job) =>
-        Measure(set, set.Source, Nothing(l, m), null, averaging, job);
+    public static LightCurvePoint[] Measure(VisibilitySet set, double l, double m, TimeAveraging averaging, Job job)
+    {
+        var data = new MeasuredData(set);
+        return Measure(data, [data.PlaceAt(l, m, null, job)], averaging, job)[0];
+    }
 
     /// <summary>
     /// The same after the whole model is subtracted, plus the model at the position: over the band, or at one
@@ -20,20 +26,29 @@ internal static class LightCurves
     /// </summary>
     public static LightCurvePoint[] Measure(CleanRecord record, double l, double m, Frequency? frequency, TimeAveraging averaging, Job job)
     {
-        VisibilitySet set = record.RequireVisibilities("A measured light curve");
-        var local = new LocalModel(record, l, m, withResidual: false);
-        double[]? fluxesJy = frequency is null ? null : local.Curve(WithinBand(record, frequency));
-        Emitter emitter = fluxesJy is null
-            ? ModelFunctions.Of(record.Basis!, record.Terms, set).EmitterOf(local.Whole)
-            : Emitter.Like(local.Whole, (time, _, spectrum) => spectrum.Fill((float)fluxesJy[time]));
-        return Measure(set, new ModelSubtraction(record, ModelPart.All, (_, _) => true), emitter,
-            (record, local, frequency?.Hz), averaging, job);
+        var data = new MeasuredData(record, Product);
+        double? hz = frequency is null ? null : WithinBand(record, frequency);
+        return Measure(data, [data.PlaceAt(l, m, hz, job)], averaging, job)[0];
+    }
+
+    /// <summary>At each of some places, in one pass.</summary>
+    public static LightCurvePoint[][] Measure(MeasuredData data, MeasuredPlace[] places, TimeAveraging averaging, Job job)
+    {
+        VisibilitySurvey survey = data.Set.Survey;
+        int[] bins = Binning.ByWidth(survey.TimesMjd, averaging.Interval?.Seconds / Mjd.SecondsPerDay);
+        return [.. data.Average(places, Binning.ByWidth(survey.TimesMjd, null), new int[survey.FrequenciesHz.Length], job)
+            .Zip(places, (average, place) =>
+                PointsOf(data, place, average, averaging.ByScan ? ScanBins(average, survey.TimesMjd) : bins))];
     }
 
     public static LightCurvePoint[] FromModel(CleanRecord record, double l, double m, Frequency? frequency, Job job)
     {
         var local = new LocalModel(record, l, m, withResidual: true);
-        return FromModel(record, local, frequency, NameOf(local.L, local.M), job);
+        double? hz = frequency is null ? null : WithinBand(record, frequency);
+        PrimaryBeam? beam = BeamCorrection.At(record, local.L, local.M, job)?.Beam;
+        double PowerAt(int time) =>
+            beam?.PowerAt(local.L, local.M, time, hz ?? local.CentreHz) ?? BeamCorrection.Uncorrected(record);
+        return FromModel(record, local, hz, 1 / local.MeanPower(beam, hz), PowerAt, NameOf(local.L, local.M), job);
     }
 
     /// <summary>The flux density of the components in a circle, or of all those in the image.</summary>
@@ -45,11 +60,23 @@ internal static class LightCurves
             throw new MultiBeamCleanException("InvalidArgument", $"A radius must be above zero, and {radius} is not.");
         }
 
-        var total = LocalModel.Total(record, (east, north) => radius is { } reach
-            ? double.Hypot(east - l, north - m) <= reach.Radians : record.Geometry.Contains(east, north));
-        return FromModel(record, total, frequency, radius is null
-            ? "the total flux density"
-            : $"the total within {radius}", job);
+        bool Includes(Component one) => radius is { } reach
+            ? double.Hypot(one.L - l, one.M - m) <= reach.Radians
+            : record.Geometry.Contains(one.L, one.M);
+        var apparent = LocalModel.Total(record, l, m, one => Includes(one) ? 1 : 0);
+        double? hz = frequency is null ? null : WithinBand(record, frequency);
+        string name = radius is null ? "the total flux density" : $"the total within {radius}";
+        if (BeamCorrection.Of(record) is not { } correction)
+        {
+            return FromModel(record, apparent, hz, 1, _ => 1, name, job);
+        }
+
+        double ShareOf(Component one) => !Includes(one) ? 0
+            : correction.Reaches(one.L, one.M) ? 1 / correction.Beam.MeanPower(one.L, one.M, hz ?? apparent.CentreHz)
+            : 1;
+        var total = LocalModel.Total(record, l, m, ShareOf);
+        double[] powers = [.. apparent.Curve(hz).Zip(total.Curve(hz), (seen, whole) => whole == 0 ? 1 : seen / whole)];
+        return FromModel(record, total, hz, 1, time => powers[time], name, job);
     }
 
     /// <summary>The frequency in Hz, or the middle of the band. Polynomials mean nothing beyond the data, so that is refused.</summary>
@@ -63,60 +90,60 @@ internal static class LightCurves
             "OutsideBand", $"{frequency} is outside the observed band. Give a frequency from {Frequency.FromHz(basis.MinFrequencyHz)} to {Frequency.FromHz(basis.MaxFrequencyHz)}.");
     }
 
-    /// <summary>A point with no flux, for averages to which nothing is added.</summary>
-    public static Emitter Nothing(double l, double m) => new(l, m, (_, _, fluxesJy) => fluxesJy.Clear());
-
-    private static LightCurvePoint[] FromModel(CleanRecord record, LocalModel local, Frequency? frequency, string name,
-        Job job)
+    private static LightCurvePoint[] FromModel(
+        CleanRecord record, LocalModel local, double? hz, double scale, Func<int, double> powerAt, string name, Job job)
     {
-        double? hz = frequency is null ? null : WithinBand(record, frequency);
         double[] sigmasJy =
             new ScoreNoise(record.Residuals.Terms, double.MaxNumber(0, record.Errors.WhiteJy), job).SigmasJy;
-        (double[] fluxesJy, double[] errorsJy, double[] shares) =
-            (local.Curve(hz), local.Errors(hz, sigmasJy), record.Errors.TimeShares);
+        (double[] fluxesJy, double[] errorsJy) = (local.Curve(hz), local.Errors(hz, sigmasJy));
+        double frequencyHz = hz ?? local.CentreHz;
+        LightCurvePoint PointAt(double mjd, int time) => new(mjd, scale * fluxesJy[time], scale * errorsJy[time])
+        {
+            CurveName = name,
+            FrequencyHz = frequencyHz,
+            PrimaryBeam = powerAt(time),
+            Source = (record.Geometry.Centre.Offset(local.L, local.M), record.Dirty.Metadata.Frame),
+        };
 
         // An integration that was flagged whole has nothing to hold a fitted curve down.
-        return [.. record.Basis!.TimesMjd.Select((mjd, time) => new LightCurvePoint(
-            mjd, fluxesJy[time], errorsJy[time]) { CurveName = name, FrequencyHz = hz ?? local.CentreHz })
-            .Where((_, time) => record.State.Noise is null || shares[time] > 0)];
+        return [.. record.Basis!.TimesMjd.Select(PointAt)
+            .Where((_, time) => record.State.Noise is null || record.Errors.TimeShares[time] > 0)];
     }
 
-    private static LightCurvePoint[] Measure(
-        VisibilitySet set, IVisibilitySource source, Emitter emitter,
-            (CleanRecord Record, LocalModel Local, double? Hz)? model, TimeAveraging averaging, Job job)
+    private static int[] ScanBins(PositionAverage average, double[] timesMjd)
     {
-        double[] timesMjd = set.Survey.TimesMjd;
-        int[] bins = Binning.ByWidth(timesMjd, averaging.Interval?.Seconds / Mjd.SecondsPerDay);
-        var average = new PositionAverage(set, source, emitter, Binning.ByWidth(timesMjd, null),
-            new int[set.Survey.FrequenciesHz.Length], job, model?.Record.State.Instrument);
-        if (averaging.ByScan)
+        int[] scans = [.. Array.Exists(average.Scans, scan => scan != 0) ? average.Scans : TimeScans.Number(timesMjd)];
+        for (int time = 1; time < scans.Length; time++)
         {
-            int[] scans = Array.Exists(average.Scans, scan => scan != 0) ? average.Scans : TimeScans.Number(timesMjd);
-            int[] before = [.. scans];
-            for (int time = 1; time < scans.Length; time++)
-            {
-                before[time] = average.WeightOf(time) > 0 ? scans[time] : before[time - 1];
-            }
-
-            bins = Binning.Number(timesMjd.Length, time => before[time] != before[time - 1]);
+            scans[time] = average.WeightOf(time) > 0 ? scans[time] : scans[time - 1];
         }
 
-        (string name, ErrorSummary errors) = (NameOf(emitter.L, emitter.M), model?.Record.Errors ?? new());
-        return [.. Enumerable.Range(0, timesMjd.Length).Where(time => average.WeightOf(time) > 0)
-            .GroupBy(time => bins[time]).Select(bin =>
+        return Binning.Number(timesMjd.Length, time => scans[time] != scans[time - 1]);
+    }
+
+    private static LightCurvePoint[] PointsOf(MeasuredData data, MeasuredPlace place, PositionAverage average, int[] bins)
+    {
+        double[] timesMjd = data.Set.Survey.TimesMjd;
+        (string name, ErrorSummary errors) = (NameOf(place.L, place.M), data.Record?.Errors ?? new());
+        LightCurvePoint PointOf(IEnumerable<int> bin)
         {
             double weight = bin.Sum(average.WeightOf), firstMjd = timesMjd[bin.First()];
             double Mean(Func<int, double> value) => bin.Sum(time => average.WeightOf(time) * value(time)) / weight;
-            double fluxJy = Mean(average.FluxJy), errorJy = average.ErrorJy(weight, errors.Inflations.Length > 0
-                ? errors.WhiteVariance * errors.InflationOver(bin.Count()) : 0);
-            return new LightCurvePoint(firstMjd + Mean(time => timesMjd[time] - firstMjd), fluxJy,
-                double.Hypot(errorJy, Mean(time => model?.Local.GainErrorJy(time, fluxJy) ?? 0)))
+            double leastScale = errors.Inflations.Length > 0 ? errors.WhiteVariance * errors.InflationOver(bin.Count()) : 0;
+            double fluxJy = Mean(average.FluxJy), ofGainsJy = Mean(time => place.Local?.GainErrorJy(time, fluxJy) ?? 0);
+            double mjd = firstMjd + Mean(time => timesMjd[time] - firstMjd);
+            return new LightCurvePoint(mjd, fluxJy, double.Hypot(average.ErrorJy(weight, leastScale), ofGainsJy))
             {
                 CurveName = name,
-                IsRaw = model is null,
-                FrequencyHz = model?.Hz ?? (bin.Sum(average.FrequencySumOf) / weight),
+                IsRaw = data.Record is null,
+                FrequencyHz = place.Hz ?? (bin.Sum(average.FrequencySumOf) / weight),
+                PrimaryBeam = data.PowerFor(place, Mean(average.PowerOf)),
+                Source = (data.Set.PhaseCentre.Offset(place.L, place.M), data.Set.Observation.Frame),
             };
-        })];
+        }
+
+        return [.. Enumerable.Range(0, timesMjd.Length).Where(time => average.WeightOf(time) > 0)
+            .GroupBy(time => bins[time]).Select(PointOf)];
     }
 
     private static string NameOf(double l, double m) => $"the curve at {Angle.FromRadians(l)} east, {Angle.FromRadians(m)} north";

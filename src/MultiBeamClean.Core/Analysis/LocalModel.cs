@@ -1,11 +1,12 @@
 using MultiBeamClean.Bases;
+using MultiBeamClean.Instrument;
 using MultiBeamClean.Model;
 using MultiBeamClean.Results;
 
 namespace MultiBeamClean.Analysis;
 
 /// <summary>
-/// The flux density of part of a model over time and frequency: what the restoring beam sees at a position, with the
+/// The apparent flux density of part of a model over time and frequency: what the restoring beam sees at a position, with the
 /// whole of any source that lies there, or all that lies in a region.
 /// </summary>
 internal sealed class LocalModel
@@ -39,11 +40,11 @@ internal sealed class LocalModel
 
     private TermSpace Terms => record.Terms;
 
-    /// <summary>The components whose centres lie in a region.</summary>
-    public static LocalModel Total(CleanRecord record, Func<double, double, bool> includes)
+    /// <summary>A share of each component, put at one position.</summary>
+    public static LocalModel Total(CleanRecord record, double l, double m, Func<Component, double> shareOf)
     {
         record.RequireBasis("light curves");
-        return new LocalModel(record, Sum(record, new Component(0, 0, []), one => includes(one.L, one.M) ? 1 : 0));
+        return new LocalModel(record, Sum(record, new Component(l, m, []), shareOf));
     }
 
     /// <summary>The flux density at each observed time, at one frequency or else at <see cref="CentreHz"/>.</summary>
@@ -53,6 +54,11 @@ internal sealed class LocalModel
         return [.. basis.TimesMjd.Select(
             (_, time) => Vectors.Dot(Whole.CoefficientsAt(time), TermValues(time, spectrum)))];
     }
+
+    /// <summary>The mean over time of the beam that dims <see cref="Curve"/>.</summary>
+    public double MeanPower(PrimaryBeam? beam, double? hz) => beam is null ? 1
+        : hz is not null || IsSmooth() ? beam.MeanPower(L, M, hz ?? CentreHz)
+        : basis.ChannelsHz.Zip(record.Errors.ChannelShares, (at, share) => share * beam.MeanPower(L, M, at)).Sum();
 
     /// <summary>The one-sigma error at each observed time, given the noise of each term's image.</summary>
     public double[] Errors(double? hz, double[] termSigmasJy)
@@ -129,14 +135,19 @@ internal sealed class LocalModel
     {
         double[] At(double where) =>
             [.. Enumerable.Range(0, basis.Basis.FrequencyTermCount).Select(p => basis.FrequencyFunction(p, where))];
-        (double[] channelsHz, double[] shares) = (basis.ChannelsHz, record.Errors.ChannelShares);
+        return hz is not null || IsSmooth()
+            ? At(hz ?? CentreHz)
+            : Vectors.MultiplyTransposed(Array.ConvertAll(basis.ChannelsHz, At), record.Errors.ChannelShares);
+    }
+
+    private bool IsSmooth()
+    {
+        (double[] channelsHz, double centreHz) = (basis.ChannelsHz, CentreHz);
         double[] powers = Array.ConvertAll(Whole.Variation?.Curves ?? [], curve => Vectors.Dot(curve, curve));
-        double gapHz = channelsHz.Min(channel => Math.Abs(channel - CentreHz));
+        double gapHz = channelsHz.Min(channel => Math.Abs(channel - centreHz));
         bool isSmooth = gapHz <= (channelsHz[^1] - channelsHz[0]) / channelsHz.Length
             && powers.Skip(2).Sum() <= 0.1 * powers.FirstOrDefault();
-        return hz is not null || isSmooth || shares.Length == 0
-            ? At(hz ?? CentreHz)
-            : Vectors.MultiplyTransposed(Array.ConvertAll(channelsHz, At), shares);
+        return isSmooth || record.Errors.ChannelShares.Length == 0;
     }
 
     private double[] TermValues(int time, double[] spectrum) =>

@@ -25,7 +25,7 @@ internal sealed class ModelSubtraction : IVisibilitySource
     private readonly IVisibilitySource source;
     private readonly MeasurementEquation equation;
     private readonly IReweighting? reweighting;
-    private readonly Emitter[] emitters;
+    private readonly Emitter[] pixels, sources;
 
     /// <param name="includes">Chooses components by their l and m.</param>
     public ModelSubtraction(CleanRecord record, ModelPart part, Func<double, double, bool> includes)
@@ -49,19 +49,20 @@ internal sealed class ModelSubtraction : IVisibilitySource
                     : [component, steady.Scaled(-1)];
         }
 
-        emitters =
-            [.. record.Model.Components().Where(component => includes(component.L, component.M)).SelectMany(PartOf)
-            .Where(component => component.StrengthJy > 0).Select(functions.EmitterOf)];
+        Emitter[] EmittersOf(Component[] components) =>
+            [.. components.Where(component => includes(component.L, component.M)).SelectMany(PartOf)
+                .Where(component => component.StrengthJy > 0).Select(functions.EmitterOf)];
+        (pixels, sources) = (EmittersOf(record.Model.Pixels), EmittersOf(record.Model.Sources));
     }
 
     private ModelSubtraction(ModelSubtraction whole, IVisibilitySource product) =>
-        (set, source, equation, emitters) = (whole.set, product, whole.equation, []);
+        (set, source, equation, pixels, sources) = (whole.set, product, whole.equation, [], []);
 
     public Observation Observation => set.Observation;
 
     public int BlockCount => set.Source.BlockCount;
 
-    public int ComponentCount => emitters.Length;
+    public int ComponentCount => pixels.Length + sources.Length;
 
     public IVisibilitySource? Product(Correlation product) =>
         source.Product(product) is { } own && equation.Instrument.Gains is not null
@@ -73,7 +74,8 @@ internal sealed class ModelSubtraction : IVisibilitySource
         VisibilityBlock block = source.ReadBlock(index);
         var chunk = new SampleChunk(set.Survey, block.Rows.Length, block.Values.Length) { Reweighting = reweighting };
         chunk.Load(block, Observation);
-        equation.Subtract(chunk, emitters, OneThread);
+        equation.Unsmeared.Subtract(chunk, pixels, OneThread);
+        equation.SubtractMore(chunk, sources, OneThread);
         return chunk.Unload(block);
     }
 }

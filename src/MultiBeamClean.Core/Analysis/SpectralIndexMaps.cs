@@ -8,7 +8,10 @@ internal static class SpectralIndexMaps
 {
     private const double LeastSigmas = 5;
 
-    /// <summary>α in S ∝ ν^α, and its one-sigma error. Pixels fainter than five sigma are blank.</summary>
+    /// <summary>
+    /// α in S ∝ ν^α, and its one-sigma error. Pixels fainter than five sigma are blank, and so are
+    /// those below the limit of the primary beam.
+    /// </summary>
     public static (float[] Index, float[] Error) Of(CleanRecord record)
     {
         var powerLaws = new PowerLaws(record.RequireBasis("spectral index"), record.Terms);
@@ -25,6 +28,7 @@ internal static class SpectralIndexMaps
         (float[] a, float[] b) = (Statistics.Sample(residuals[0]), Statistics.Sample(residuals[1]));
         double Spread(float sign) => Math.Pow(Statistics.ImageSigma([.. a.Zip(b, (x, y) => x + (sign * y))]), 2);
         double ofImages = (Spread(1) - Spread(-1)) / 4;
+        double[][] ofResiduals = [[sigmasJy[0] * sigmasJy[0], ofImages], [ofImages, sigmasJy[1] * sigmasJy[1]]];
 
         // A polished point was fitted with less noise than the image has, so under it the residual is left out.
         var polished = new Dictionary<int, double[][]>();
@@ -37,6 +41,7 @@ internal static class SpectralIndexMaps
         }
 
         float[] index = new float[models[0].Length], error = new float[index.Length];
+        (BeamCorrection? correction, ImageGeometry geometry) = (BeamCorrection.Of(record), record.Geometry);
         for (int pixel = 0; pixel < index.Length; pixel++)
         {
             (index[pixel], error[pixel]) = (float.NaN, float.NaN);
@@ -44,9 +49,14 @@ internal static class SpectralIndexMaps
             {
                 double[][]? covariance = polished.GetValueOrDefault(pixel);
                 double first = models[0][pixel] + (covariance is null ? residuals[0][pixel] : 0), second = models[1][pixel] + (covariance is null ? residuals[1][pixel] : 0);
-                index[pixel] = (float)powerLaws.IndexOf(second / first);
-                error[pixel] = (float)powerLaws.ErrorOf(first, second, covariance?[0][0] ?? Math.Pow(sigmasJy[0], 2),
-                    covariance?[1][1] ?? Math.Pow(sigmasJy[1], 2), covariance?[0][1] ?? ofImages);
+                double[][] noise = covariance ?? ofResiduals;
+                (double l, double m) = (geometry.LOf(pixel % geometry.Width), geometry.MOf(pixel / geometry.Width));
+                double ratio = second / first, variance = noise[1][1] - (ratio * ((2 * noise[0][1]) - (ratio * noise[0][0])));
+                (double value, double sigma) = correction is null
+                        ? (powerLaws.IndexOf(ratio), powerLaws.ErrorOf(first, second, noise[0][0], noise[1][1], noise[0][1]))
+                    : correction.Reaches(l, m) ? correction.IndexOf(ratio, Math.Sqrt(variance) / Math.Abs(first), l, m)
+                    : (double.NaN, double.NaN);
+                (index[pixel], error[pixel]) = ((float)value, (float)sigma);
             }
         }
 

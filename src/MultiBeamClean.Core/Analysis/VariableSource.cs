@@ -27,6 +27,12 @@ public sealed class VariableSource
     /// <summary>The RMS of the light curve about that mean.</summary>
     public double RmsJy { get; internal init; }
 
+    /// <summary>
+    /// The mean power by which the fluxes were divided. It is 1 without a beam, and NaN below the beam's limit, where
+    /// they are the apparent ones.
+    /// </summary>
+    public double PrimaryBeam { get; internal init; } = 1;
+
     /// <summary>Half the light curve's range, over the size of its mean: d for 1 + d sin t.</summary>
     public double ModulationDepth { get; internal init; }
 

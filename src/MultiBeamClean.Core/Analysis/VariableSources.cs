@@ -99,6 +99,9 @@ internal static class VariableSources
             [.. local.Curve(null).Zip(record.Basis!.TimesMjd.Select((_, time) => isFitted
                 ? 0
                 : found.Variation?.Curves[0][time] ?? 0), (a, b) => a + b)];
+        Instrument.PrimaryBeam? beam = BeamCorrection.At(record, local.L, local.M)?.Beam;
+        double power = local.MeanPower(beam, null);
+        curve = Vectors.Scaled(curve, 1 / power);
         (double meanJy, Finding finding, GeometryErrors errors) = (curve.Average(), found.Finding!, found.Errors);
         (Ellipse size, Motion motion) = (found.Shape.Extent, found.Motion);
         static double Arcsec(double radians) => radians / Angle.RadiansPerArcsec;
@@ -111,6 +114,7 @@ internal static class VariableSources
             NorthErrorArcsec = If(errors.M > 0, Arcsec(errors.M)),
             Direction = geometry.Centre.Offset(local.L, local.M),
             MeanFluxJy = meanJy,
+            PrimaryBeam = beam is null ? BeamCorrection.Uncorrected(record) : power,
             RmsJy = Math.Sqrt(curve.Average(flux => (flux - meanJy) * (flux - meanJy))),
             ModulationDepth = (curve.Max() - curve.Min()) / (2 * Math.Abs(meanJy)),
             Significance = Statistics.SigmasOf(finding.LogProbability),

@@ -13,4 +13,15 @@ internal interface IDirectionTerm
 internal sealed record InstrumentModel(GainTable? Gains, IReadOnlyList<IDirectionTerm> DirectionTerms)
 {
     public static InstrumentModel Perfect { get; } = new(null, []);
+
+    /// <summary>
+    /// The model holds the sky as the beam's mean over time dims it, so only the beam's turning is a direction term.
+    /// </summary>
+    public PrimaryBeam? Beam { get; private init; }
+
+    /// <summary>It acts on fitted sources, and not on components on pixels.</summary>
+    public Smearing? Smearing { get; init; }
+
+    public InstrumentModel WithBeam(PrimaryBeam? beam) =>
+        this with { Beam = beam, DirectionTerms = beam?.Modulation is { } turning ? [turning] : [] };
 }

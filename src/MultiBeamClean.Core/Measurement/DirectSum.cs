@@ -35,6 +35,8 @@ internal sealed unsafe class DirectSum : IDisposable
 
     public TimeSlice Slice { get; }
 
+    public Smearing? Smearing { get; init; }
+
     public double Hours => hours[Slice.Time];
 
     /// <summary>Where the emitter is at the slice's time.</summary>
@@ -129,6 +131,11 @@ internal sealed unsafe class DirectSum : IDisposable
         {
             Taper(group, hz);
         }
+
+        if (Smearing is { IsApplied: true })
+        {
+            Smear(Smearing, group, Vector256.Narrow(lower, upper), hz);
+        }
     }
 
     public void Dispose()
@@ -170,5 +177,30 @@ internal sealed unsafe class DirectSum : IDisposable
             Cos[channel] *= envelope;
             Sin[channel] *= envelope;
         }
+    }
+
+    // The mean of a fringe over a channel, and over an integration in which it turns evenly.
+    [MethodImpl(Hot)]
+    private void Smear(Smearing smearing, int group, Floats delays, ReadOnlySpan<double> hz)
+    {
+        (double byU, double byV, double byW) = smearing.SweepOf(Position.L, Position.M);
+        Floats sweeps = (TimeSlice.Narrow(Slice.USeconds + (group * Lanes)) * (float)byU)
+            + (TimeSlice.Narrow(Slice.VSeconds + (group * Lanes)) * (float)byV)
+            + (TimeSlice.Narrow(Slice.WSeconds + (group * Lanes)) * (float)byW);
+        (double lastWidthHz, Floats ofChannel) = (0, Floats.One);
+        for (int channel = 0; channel < hz.Length; channel++)
+        {
+            double widthHz = smearing.InFrequency ? smearing.WidthsHz[Slice.FirstChannel + channel] : 0;
+            ofChannel = widthHz == lastWidthHz ? ofChannel : MeanOver(delays * (float)widthHz);
+            Floats envelope = smearing.InTime ? ofChannel * MeanOver(sweeps * (float)hz[channel]) : ofChannel;
+            (Cos[channel], Sin[channel], lastWidthHz) = (Cos[channel] * envelope, Sin[channel] * envelope, widthHz);
+        }
+    }
+
+    [MethodImpl(Inline)]
+    private static Floats MeanOver(Floats turns)
+    {
+        Floats half = Vector256.MaxNative(Vector256.Abs(turns), Splat(1e-6f)) * 0.5f;
+        return SinOfTurns(half - Vector256.Round(half)) / (half * MathF.Tau);
     }
 }

@@ -18,6 +18,9 @@ internal sealed unsafe record MeasurementEquation(double[] Hours, InstrumentMode
 
     public int PartCount => Math.Min(MostParts, Hours.Length);
 
+    /// <summary>For components on pixels, which must come out as they do through the grid.</summary>
+    public MeasurementEquation Unsmeared => this with { Instrument = Instrument with { Smearing = null } };
+
     public static MeasurementEquation Of(VisibilitySet set, InstrumentModel instrument) =>
         new(Motion.HoursOf(set.Survey.TimesMjd), instrument);
 
@@ -25,7 +28,7 @@ internal sealed unsafe record MeasurementEquation(double[] Hours, InstrumentMode
         (int)((long)Hours.Length * part / PartCount)..(int)((long)Hours.Length * (part + 1) / PartCount);
 
     public DirectSum NewSum(SampleChunk chunk, bool isPrecise = false) =>
-        new(chunk, Hours, Instrument.DirectionTerms, isPrecise);
+        new(chunk, Hours, Instrument.DirectionTerms, isPrecise) { Smearing = Instrument.Smearing };
 
     /// <summary>Sets the chunk's residuals to what the instrument would record of the emitters.</summary>
     public void Observe(SampleChunk chunk, Emitter[] emitters, Job job)

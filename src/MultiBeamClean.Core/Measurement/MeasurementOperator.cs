@@ -96,11 +96,13 @@ internal sealed unsafe class MeasurementOperator(SampleGrid grid, ModelFunctions
         {
             chunk.ResidualsOf = null;
             Component[] pixels = model.Sky.Pixels;
-            bool direct = DirectSumIsQuicker(pixels);
-            EquationOf(model).Subtract(chunk, direct ? Array.ConvertAll(pixels, functions.EmitterOf) : [], job);
+            var terms = new GriddedTerms(functions, pixels, model.Instrument.Beam?.Modulation);
+            bool direct = DirectSumIsQuicker(pixels, terms.Sampled.Length);
+            Emitter[] summed = direct ? Array.ConvertAll(pixels, functions.EmitterOf) : [];
+            EquationOf(model).Unsmeared.Subtract(chunk, summed, job);
             if (!direct)
             {
-                SubtractThroughGrid(chunk, pixels, job);
+                SubtractThroughGrid(chunk, pixels, terms, job);
             }
 
             chunk.ResidualsOf = ofPixels;
@@ -109,9 +111,8 @@ internal sealed unsafe class MeasurementOperator(SampleGrid grid, ModelFunctions
         return Array.ConvertAll(model.Sky.Sources, functions.EmitterOf);
     }
 
-    private void SubtractThroughGrid(SampleChunk chunk, Component[] pixels, Job job)
+    private void SubtractThroughGrid(SampleChunk chunk, Component[] pixels, GriddedTerms terms, Job job)
     {
-        double[][] expanded = Array.ConvertAll(pixels, pixel => functions.Expand(pixel.Coefficients));
         var painter = new Painter(Samples.Geometry, null);
         float[] ImageOf(int term)
         {
@@ -119,22 +120,22 @@ internal sealed unsafe class MeasurementOperator(SampleGrid grid, ModelFunctions
             Array.Clear(modelImage);
             for (int at = 0; at < pixels.Length; at++)
             {
-                painter.Add(modelImage, pixels[at], expanded[at][term]);
+                painter.Add(modelImage, pixels[at], terms.FluxJy(at, term));
             }
 
             return modelImage;
         }
 
         CellOrder order = SampleGrid.OrderOf(chunk, Gridder.Layout, job);
-        Gridder.Subtract(chunk, order, chunk.Residuals, functions.Sampled(), ImageOf, job);
+        Gridder.Subtract(chunk, order, chunk.Residuals, terms.Sampled, ImageOf, job);
     }
 
     // The constants are rough counts of processor cycles.
-    private bool DirectSumIsQuicker(Component[] pixels)
+    private bool DirectSumIsQuicker(Component[] pixels, int terms)
     {
         (double samples, double rows) = (Set.SampleCount + Set.FlaggedCount, Set.RowCount);
         double direct = pixels.Sum(pixel => ((pixel.Shape is PointShape ? 1.2 : 4) * samples) + (8 * rows));
-        (int terms, int planes) = (functions.Pairs.Length, Gridder.Planes.Count);
+        int planes = Gridder.Planes.Count;
         return direct <= (samples * (60 + (12 * Math.Clamp(planes, 2, 16) * terms)))
             + (12.0 * terms * planes * Samples.Geometry.PixelCount * Set.Processes.Size);
     }

@@ -10,7 +10,7 @@ namespace MultiBeamClean.Pipeline;
 internal static class Account
 {
     private static readonly string[] OwnNames =
-        ["Source", "Flagged samples", "Weights", "Self-calibration", "Scales", "Outside"];
+        ["Source", "Flagged samples", "Weights", "Self-calibration", "Scales", "Outside", "Smearing"];
 
     /// <summary>The record's choices, with those of any earlier account replaced.</summary>
     public static IReadOnlyList<CleanChoice> Of(CleanRecord record) =>
@@ -19,8 +19,13 @@ internal static class Account
             choice => !Array.Exists(OwnNames, name => choice.Name.StartsWith(name, StringComparison.Ordinal))),
         .. OfNoise(record.State.Noise, record.Visibilities!),
         .. OfGains(record),
+        .. OfSmearing(record.State.Instrument.Smearing),
         .. OfSources(record),
     ];
+
+    private static IEnumerable<CleanChoice> OfSmearing(Smearing? smearing) => smearing is { IsApplied: true }
+        ? [new("Smearing", $"by {smearing.Cause}", "it lowers the objective, so the fitted sources have their whole flux")]
+        : [];
 
     private static IEnumerable<CleanChoice> OfNoise(NoiseModel? noise, VisibilitySet set)
     {

@@ -1,6 +1,7 @@
 using MultiBeamClean.Bases;
 using MultiBeamClean.Beams;
 using MultiBeamClean.Deconvolution;
+using MultiBeamClean.Instrument;
 using MultiBeamClean.Results;
 
 namespace MultiBeamClean.Pipeline;
@@ -20,6 +21,8 @@ internal static class CheckpointMatch
                 || (record.State.Noise is null && request.Start.Noise is null
                     && !(SameImage(record.Dirty, beams.DirtyImage) && SameImage(record.Psf, beams.MeanBeam)))
                     ? "other data, weights, taper or accuracy"
+            : !record.IsFormatOne && !PrimaryBeam.AreAlike(record.State.Instrument.Beam, request.Start.Instrument.Beam)
+                ? "another primary beam"
             : record.Basis?.Basis.ToString() != beams.Basis?.ToString() || !record.Terms.Names.SequenceEqual(beams.TermNames) ? $"other terms ({record.Basis?.Basis.ToString() ?? "beams from images"})"
             : record.Basis is null && !SameOverlaps(record.Terms, beams.Terms) ? "other beams"
             : (old.Gain, old.MajorGain) != (wanted.Gain, wanted.MajorGain) || !old.OrderGains.SequenceEqual(wanted.OrderGains) ? "other gains"

@@ -86,6 +86,33 @@ internal sealed record CleanOptions
 
     public string? ReferenceAntenna { get; init; }
 
+    public BeamRequest? PrimaryBeam { get; init; }
+
+    public double? BeamLimit { get; init; }
+
+    /// <summary>An instrument with the beam that was asked for, or with its own if none was.</summary>
+    /// <param name="set">Null if the beams came from images.</param>
+    public InstrumentModel WithBeam(
+        InstrumentModel instrument, VisibilitySet? set, Formulation? formulation, List<CleanChoice> choices)
+    {
+        PrimaryBeam? beam = instrument.Beam;
+        double limit = BeamLimit ?? beam?.Limit ?? Instrument.PrimaryBeam.DefaultLimit;
+        if (set is not null && PrimaryBeam is { } request)
+        {
+            (beam, string reason) = request.Resolve(set, followsTurning: formulation != Formulation.Image);
+            choices.Add(new(nameof(PrimaryBeam), beam?.Name ?? "none", reason));
+        }
+
+        string? fault = set is null && PrimaryBeam is { Word: not BeamRequest.None }
+                ? "-PrimaryBeam needs the visibilities, and these beams came from images. Leave it out."
+            : BeamLimit is not null && beam is null && PrimaryBeam?.Word != BeamRequest.Auto
+                ? "-BeamLimit belongs to a primary beam, and there is none. Give -PrimaryBeam too."
+            : null;
+        return fault is null
+            ? instrument.WithBeam(beam?.WithLimit(limit))
+            : throw new MultiBeamCleanException("InvalidArgument", fault);
+    }
+
     /// <summary>
     /// A clean that is told nothing of when to stop, and a new unattended one, stops at the noise. One that goes on
     /// from a result is there already, so a threshold or a number of iterations then sets the automatic levels aside.

@@ -1,6 +1,7 @@
 using MultiBeamClean.Bases;
 using MultiBeamClean.Beams;
 using MultiBeamClean.Deconvolution;
+using MultiBeamClean.Instrument;
 using MultiBeamClean.Model;
 using MultiBeamClean.Noise;
 using MultiBeamClean.Results;
@@ -20,7 +21,10 @@ internal static class CleanPlanner
     public static CleanRequest Plan(BeamSet beams, CleanOptions options, Job job)
     {
         options = options with { RestoringBeam = options.RestoringBeam ?? beams.Dirty.GivenBeam };
-        return Plan(beams, options, unattended: false, [], job);
+        List<CleanChoice> choices = [];
+        InstrumentModel instrument =
+            options.WithBeam(InstrumentModel.Perfect, beams.Dirty.Data?.Set, beams.Formulation, choices);
+        return With(Plan(beams, options, unattended: false, choices, job), instrument);
     }
 
     /// <summary>Without a basis, the clean chooses the terms of each source.</summary>
@@ -34,6 +38,11 @@ internal static class CleanPlanner
             chooseBasis && imaging.Formulation != Formulation.Image;
         bool flags = unattended && options.Flagging != Flagging.None;
         VisibilitySet usable = flags ? WithoutBadRows(set, choices, job) : set;
+        options = unattended ? options with { PrimaryBeam = options.PrimaryBeam ?? new(BeamRequest.Auto) } : options;
+        InstrumentModel instrument = options.WithBeam(InstrumentModel.Perfect, usable, imaging.Formulation, choices) with
+        {
+            Smearing = unattended ? Smearing.Of(usable) : null,
+        };
         ImagingSettings settings = lead?.Imaging ?? imaging.Resolve(usable, UnattendedRobust, choices);
         NoiseModel? noise = lead?.NoiseFor(usable);
         var beams = DirtyBeamSet.Create(usable, imaging.Basis ?? BasisSet.OneTerm, settings, job, noise);
@@ -45,7 +54,7 @@ internal static class CleanPlanner
         if (chooseBasis)
         {
             int timeOrder = unattended ? 0 : Math.Min(ImageFormulationTimeOrder, set.IntegrationCount - 1);
-            int frequencyOrder = lead?.FrequencyOrder ?? SpectralOrder.For(beams, set);
+            int frequencyOrder = lead?.FrequencyOrder ?? SpectralOrder.For(beams, set, instrument.Beam);
             var basis = new BasisSet(TimeFamily.Cosine, timeOrder, FrequencyFamily.Chebyshev, frequencyOrder);
             choices.Add(new("Basis", basis.ToString(), unattended ? "enough for the brightest source's spectrum across this band" : "the Image formulation needs one basis for all sources"));
             beams = beams.WithBasis(basis, settings.Formulation, job);
@@ -54,7 +63,14 @@ internal static class CleanPlanner
         options = lead is null ? options : StokesLead.Restrain(options);
         CleanRequest request = Plan(beams, options, unattended, choices, job);
         request = request with { Start = request.Start with { Noise = noise }, Original = set };
-        return lead?.Start(request, job) ?? request;
+        if (lead is null)
+        {
+            return With(request, instrument);
+        }
+
+        // The lead's gains and smearing hold here too, but its beam is sampled on its own times.
+        request = lead.Start(With(request, instrument), job);
+        return With(request, request.Start.Instrument.WithBeam(instrument.Beam));
     }
 
     /// <summary>Goes on from a result. Iterations that are given count from there, unless a checkpoint is being resumed.</summary>
@@ -73,11 +89,13 @@ internal static class CleanPlanner
         List<CleanChoice> made = [];
         CleanSettings settings = RequireFlaggable(options, record.Settings.IsUnattended)
             .Resolve(beams, record.Settings.IsUnattended, made, record.Settings);
-        string[] settled = ["Gain", "AutoMask", "AutoThreshold", "Iterations"];
+        InstrumentModel instrument = options.WithBeam(record.State.Instrument, set, beams.Formulation, made);
+        string[] settled = ["Gain", "AutoMask", "AutoThreshold", "Iterations", .. made.Select(choice => choice.Name)];
         settings = settings with { Iterations = (int)Math.Min(int.MaxValue, (long)settings.Iterations + result.Iterations) };
         var request = new CleanRequest(beams, settings, new CleanState(SkyModel.Empty), [.. record.Choices.Where(choice => !settled.Contains(choice.Name)), .. made]);
         request = request with { EarlierCycles = result.MajorCycles, Original = result.Visibilities };
-        return StartFrom(request, record with { State = record.State with { Setbacks = 0, DeepMask = null } });
+        CleanState start = record.State with { Setbacks = 0, DeepMask = null, Instrument = instrument };
+        return StartFrom(request, record with { State = start });
     }
 
     /// <summary>Takes up a checkpoint that has passed <see cref="CheckpointMatch"/>.</summary>
@@ -103,6 +121,8 @@ internal static class CleanPlanner
                 new OrthogonalBeamSet(request.Beams.Dirty.Reweighted(record.State.Noise, job), job) };
         }
 
+        InstrumentModel instrument = record.State.Instrument.WithBeam(request.Start.Instrument.Beam);
+        record = record with { State = record.State with { Instrument = instrument } };
         return StartFrom(request with { Settings =
             request.Settings with { ScalesPixels = record.Settings.ScalesPixels } }, record);
     }
@@ -112,6 +132,7 @@ internal static class CleanPlanner
         job = request.Beams.Dirty.WithLimit(job);
         CleanResult result = request.Settings.IsUnattended ? UnattendedClean.Run(request, job) : FixedBasisClean.Run(request, job);
         result = Ending.Of(result, job);
+        SmearingWarning.Give(result, job);
         if (request.EarlierCycles > 0 && result.Iterations == request.Start.Iterations
             && result.Iterations < request.Settings.Iterations)
         {
@@ -142,6 +163,9 @@ internal static class CleanPlanner
         CleanSettings settings = options.Resolve(beams, unattended, choices);
         return new CleanRequest(beams.Orthogonalize(unattended ? job with { Warn = job.Verbose } : job), settings, new CleanState(SkyModel.Empty), choices);
     }
+
+    private static CleanRequest With(CleanRequest request, InstrumentModel instrument) =>
+        request with { Start = request.Start with { Instrument = instrument } };
 
     private static CleanOptions RequireFlaggable(CleanOptions options, bool unattended) =>
         unattended || options.Flagging != Flagging.Auto

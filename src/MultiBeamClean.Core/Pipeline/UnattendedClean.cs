@@ -32,7 +32,8 @@ internal static class UnattendedClean
 
     // Cheap, and all tried in every round. The first ones use the round's images.
     private static readonly IStep[] Routine =
-        [new ColdStartStep(), new CleanStep(), new VariableStep(isBlind: false), new GainStep(isSearch: false),
+        [new ColdStartStep(), new CleanStep(), new SmearingStep(), new StreakStep(),
+            new VariableStep(isBlind: false), new GainStep(isSearch: false),
             new FlagStep(isFinal: false)];
 
     // Dear, or safe only once the routine has done what it can. The first that has a change ends the round.

@@ -80,6 +80,14 @@ public sealed class CleanResult
 
     internal ImageMetadata Metadata { get; }
 
+    /// <summary>The same result, corrected wherever its primary beam has this power.</summary>
+    internal CleanResult WithBeamLimit(double limit)
+    {
+        Instrument.InstrumentModel instrument = Record.State.Instrument;
+        instrument = instrument.WithBeam(instrument.Beam?.WithLimit(limit));
+        return new(Record with { State = Record.State with { Instrument = instrument } });
+    }
+
     public override string ToString() => Invariant($"{Iterations} iterations, noise {FluxDensity.FromJy(NoiseJy)}/beam, stopped by {StopReason}");
 
     internal SkyImage Image(string kind, float[] pixels, params HeaderEntry[] parameters) =>
@@ -105,6 +113,7 @@ public sealed class CleanResult
         yield return new("BASIS", Basis?.ToString() ?? "beams from images", "");
         yield return new("NTERMS", (long)Record.Terms.Count, "terms solved for");
         yield return new("SKYMEAN", Record.ShowsMidBand ? "imaging weights, mid-band" : "imaging weights", "how the mean sky is taken");
+        yield return new("PBEAM", Record.State.Instrument.Beam?.Name ?? "none", "primary beam");
         yield return new("CLGAIN", settings.Gain, "loop gain");
         yield return new("CLMGAIN", settings.MajorGain, "share of the peak removed per major cycle");
         yield return new("NITER", (long)Iterations, "iterations done");

@@ -24,9 +24,9 @@ internal sealed record Observation
         init => pointing = (true, value);
     }
 
-    /// <summary>The smallest dish of known size, which has the widest beam. 0 if none is known.</summary>
-    public double DishDiameterMetres =>
-        Antennas.Select(antenna => antenna.DiameterMetres).Where(metres => metres > 0).DefaultIfEmpty().Min();
+    /// <summary>The smallest dish of known size, or else the telescope's usual one. 0 if neither is known.</summary>
+    public double DishDiameterMetres => Antennas.Select(antenna => antenna.DiameterMetres).Where(metres => metres > 0)
+        .DefaultIfEmpty(Telescopes.Named(Telescope)?.DishMetres ?? 0).Min();
 
     /// <summary>ICRS, FK5 (J2000) or FK4 (B1950).</summary>
     public string Frame { get; init; } = "FK5";

@@ -20,14 +20,22 @@ internal static class DynamicSpectrumFile
             .Set("RADESYS", metadata.Frame).Set("EQUINOX", metadata.Frame == "ICRS" ? null : FitsConventions.EquinoxOf(metadata.Frame))
             .Set("DATE-OBS", FitsConventions.FormatDate(timesMjd[0])).Set("MJD-OBS", timesMjd[0])
             .Set("TIMESYS", "UTC").Set("MJDREF", dayMjd).Set("DATEREF", FitsConventions.FormatDate(dayMjd)[..10])
-            .Set("SPECSYS", metadata.SpectralFrame);
+            .Set("SPECSYS", metadata.SpectralFrame)
+            .Set("DM", spectrum.DispersionMeasure == 0 ? null : spectrum.DispersionMeasure, "[pc/cm3] taken out");
         WriteAxis(header, 1, "TIME", "s", "TIME_ROW", Array.ConvertAll(timesMjd, mjd => (mjd - dayMjd) * Mjd.SecondsPerDay));
         WriteAxis(header, 2, "FREQ", "Hz", "CHANNEL", frequenciesHz);
 
         var writer = new FitsWriter(stream);
         writer.WriteImage(header, spectrum.FluxJy, timesMjd.Length, frequenciesHz.Length);
         writer.WriteImage(new FitsHeader().Set("EXTNAME", "ERROR").Append(header), spectrum.ErrorJy, timesMjd.Length, frequenciesHz.Length);
-        writer.WriteTable("TIMES", [FitsColumn.Of("MJD", timesMjd, "d")]);
+        if (spectrum.Powers is { } powers)
+        {
+            FitsHeader own = new FitsHeader().Set("EXTNAME", "PRIMARY_BEAM").Append(header).Set("BUNIT", "");
+            writer.WriteImage(own, powers, timesMjd.Length, frequenciesHz.Length);
+        }
+
+        double[] arrivalsMjd = [.. spectrum.BarycentricTimesMjd];
+        writer.WriteTable("TIMES", [FitsColumn.Of("MJD", timesMjd, "d"), FitsColumn.Of("BARYCENTRIC_MJD", arrivalsMjd, "d")]);
         writer.WriteTable("FREQUENCIES", [FitsColumn.Of("FREQUENCY", frequenciesHz, "Hz")]);
     }
 

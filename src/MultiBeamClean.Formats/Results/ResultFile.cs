@@ -46,6 +46,7 @@ internal static class ResultFile
         TermTable.Write(writer, record);
         ComponentTables.Write(writer, record);
         InstrumentTables.Write(writer, record);
+        BeamTables.Write(writer, record.State.Instrument);
         LogTables.Write(writer, record);
 
         // This comes last and is required, so a file that was cut between two HDUs is noticed too.
@@ -90,6 +91,7 @@ internal static class ResultFile
         (int timeCount, int scaleCount) = (basis?.TimesMjd.Length ?? 0, 1 + row.Numbers("SCALES").Length);
         var state = new CleanState(model)
         {
+            Instrument = BeamTables.Read(file, dirty.Geometry.Centre, timeCount),
             Iterations = row.Integer("ITERATIONS"),
             History = LogTables.ReadHistory(file),
             Setbacks = row.Integer("SETBACKS"),

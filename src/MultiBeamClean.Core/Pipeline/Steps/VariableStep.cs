@@ -53,7 +53,8 @@ internal sealed class VariableStep(bool isBlind) : IStep
                     (claim, finding) => claim.Hypothesis.Candidate with { Finding = finding })];
             rejected.AddRange(judged.Zip(tier, (one, claim) => one with { Variation = claim.Change })
                 .Where(one => !one.Finding!.IsSky));
-            if (Array.FindAll(judged, one => one.Finding!.IsSky) is [_, ..] found
+            if (Array.FindAll(judged, one => one.Finding is { IsSky: true } or { Verdict: Verdict.PrimaryBeam })
+                    is [_, ..] found
                 && WithCurves(fit, found) is { } proposal)
             {
                 return proposal;

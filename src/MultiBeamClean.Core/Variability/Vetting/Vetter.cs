@@ -61,7 +61,7 @@ internal sealed class Vetter(MeasurementOperator data, Explanation model, double
             }
         }
 
-        return findings;
+        return new BeamRival(data, model, whiteVariance, job).Judge(claims, findings);
     }
 
     private static Finding Reject(Finding finding, Verdict verdict, string reason) =>
