@@ -1,3 +1,5 @@
+using MultiBeamClean.Results;
+
 namespace MultiBeamClean.Analysis;
 
 /// <summary>The statistics of a region of an image, in the image's <see cref="Unit"/>. Blank pixels are left out.</summary>
@@ -54,6 +56,7 @@ public sealed class ImageStatistics
             }
         }
 
+        double excessJy = RestoredParts.Of(image) is { } record ? ResidualFlux.ExcessJy(record, selected) : 0;
         double rms = Math.Sqrt(sumOfSquares / values.Length);
         return new ImageStatistics
         {
@@ -65,7 +68,7 @@ public sealed class ImageStatistics
             PeakNorthArcsec = Math.Round(image.Geometry.MOf(peakAt / image.Width) / Angle.RadiansPerArcsec, 13),
             Minimum = minimum,
             DynamicRange = imagePeak / rms,
-            Flux = sum * JyPerPixelValue(image),
+            Flux = (sum * JyPerPixelValue(image)) - excessJy,
             PixelCount = values.Length,
             Unit = image.Unit,
         };

@@ -33,7 +33,8 @@ internal static class BeamChange
         return result;
     }
 
-    private static float[] KernelOf(Ellipse blur, ImageGeometry geometry)
+    /// <summary>A Gaussian of unit peak, centred on an image.</summary>
+    public static float[] KernelOf(Ellipse blur, ImageGeometry geometry)
     {
         // An ellipse with no width would fall between the pixels. This is the variance of a pixel itself.
         double cell = geometry.Cell.Radians, least = cell * cell / 12;

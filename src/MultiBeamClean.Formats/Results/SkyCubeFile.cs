@@ -1,0 +1,53 @@
+using MultiBeamClean.Analysis;
+using MultiBeamClean.Formats.Fits;
+using MultiBeamClean.Jobs;
+using MultiBeamClean.Sky;
+
+namespace MultiBeamClean.Formats.Results;
+
+/// <summary>A cube as a FITS image that is written plane by plane, and a table that says what each plane holds.</summary>
+internal static class SkyCubeFile
+{
+    private const int PlaneAxis = 3;
+
+    public static void Write(Stream stream, SkyCube cube, Job job)
+    {
+        CubePlane[] planes = cube.Axis.Planes;
+        var writer = new FitsWriter(stream);
+        int[] axes = [cube.Geometry.Width, cube.Geometry.Height, planes.Length, 1];
+        writer.WritePlanes(HeaderOf(cube), axes, cube.Planes(job).Select(plane => plane.Pixels));
+        (string name, string unit) = cube.Axis.IsFrequency ? ("FREQUENCY", "Hz") : ("MJD", "d");
+        writer.WriteTable(
+            "PLANES",
+            [
+                FitsColumn.Of(name, Array.ConvertAll(planes, plane => plane.Mean), unit),
+                FitsColumn.Of($"FIRST_{name}", Array.ConvertAll(planes, plane => plane.First), unit),
+                FitsColumn.Of($"LAST_{name}", Array.ConvertAll(planes, plane => plane.Last), unit),
+            ]);
+    }
+
+    private static FitsHeader HeaderOf(SkyCube cube)
+    {
+        (CubeAxis axis, CubePlane first) = (cube.Axis, cube.Axis.Planes[0]);
+        FitsHeader header = FitsImageFile.HeaderOf(cube.Geometry, cube.Metadata);
+        if (axis.Step is null && axis.Planes.Length > 1)
+        {
+            FitsAxis.Write(header, PlaneAxis, "PLANE", 1, 1, 1, "");
+            header.Set("CTYPE3", "PLANE", "unevenly spaced: see the table PLANES");
+        }
+        else if (axis.IsFrequency)
+        {
+            double stepHz = axis.Step ?? cube.Metadata.BandwidthHz ?? 1;
+            FitsAxis.Write(header, PlaneAxis, "FREQ", first.Centre, 1, stepHz > 0 ? stepHz : 1, "Hz");
+        }
+        else
+        {
+            double dayMjd = Math.Floor(first.Centre), startSeconds = (first.Centre - dayMjd) * Mjd.SecondsPerDay;
+            double stepSeconds = (axis.Step ?? (first.Last - first.First)) * Mjd.SecondsPerDay;
+            FitsAxis.Write(header, PlaneAxis, "TIME", startSeconds, 1, stepSeconds > 0 ? stepSeconds : 1, "s");
+            header.Set("MJDREF", dayMjd, "[d] the zero of the time axis").Set("TIMESYS", "UTC");
+        }
+
+        return header.Set("FREQ", axis.IsFrequency ? null : cube.Metadata.FrequencyHz, "[Hz] the middle of the band");
+    }
+}

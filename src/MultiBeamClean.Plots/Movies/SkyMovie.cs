@@ -1,0 +1,121 @@
+using MultiBeamClean.Deconvolution;
+using ScottPlot;
+using SkiaSharp;
+
+namespace MultiBeamClean.Plots;
+
+/// <summary>The planes of a cube over time on one colour scale, beside light curves that mark the time shown.</summary>
+internal static class SkyMovie
+{
+    // Some seconds of film, if the user does not say how to cut it.
+    private const int UsualFrames = 60;
+
+    // Browsers and slides hold all the frames in memory.
+    private const int MostFrames = 1000;
+
+    // As many as there are colours to tell apart.
+    private const int MostCurves = 6;
+
+    private const int SkyWidth = 620, CurveWidth = 480;
+
+    /// <param name="start">Begins the file, given its number of frames.</param>
+    public static void Write(
+        CleanResult result, CubeOptions options, PlotOptions plot, Func<int, IAnimation> start, Job job)
+    {
+        PlotLibrary.Require();
+        CubeAxis axis = AxisOf(result, options, job);
+        (Labelled<LightCurvePoint[]>[] curves, SkyPosition[] marks) = CurvesOf(result, plot.Marks, job);
+        var cube = new SkyCube(result, axis, options, job);
+        plot = plot with { Width = SkyWidth, Marks = marks };
+
+        // The planes are made twice, as the scale needs them all and they need not fit in memory.
+        Stretch usual = options.Kind == ImageKind.Residual ? Stretch.Linear : Stretch.Asinh;
+        IEnumerable<float[]> shown = cube.Planes(job).Select(image => new SkyPanel(image, plot).Values);
+        var scale = ColourScale.Fit(shown, cube.Metadata.Unit, usual, plot);
+        IAnimation animation = start(axis.Planes.Length);
+        Job quiet = job with { Progress = (_, _) => { } };
+        foreach ((int index, SkyImage image) in cube.Planes(quiet).Index())
+        {
+            job.Progress("Drawing frames", (double)index / axis.Planes.Length);
+            CubePlane plane = axis.Planes[index];
+            using var sky = SKBitmap.Decode(SkyChart.Draw([new(Readable.Time(plane.Mean), image)], plot, quiet, scale));
+            using var chart = SKBitmap.Decode(DrawCurves(curves, plane, sky.Height));
+            using var frame = new SKBitmap(sky.Width + chart.Width, sky.Height, isOpaque: true);
+            using (var canvas = new SKCanvas(frame))
+            {
+                canvas.DrawBitmap(sky, 0, 0);
+                canvas.DrawBitmap(chart, sky.Width, 0);
+            }
+
+            animation.Add(frame);
+        }
+
+        animation.Finish();
+    }
+
+    private static CubeAxis AxisOf(CleanResult result, CubeOptions options, Job job)
+    {
+        CubeAxis axis = CubeAxis.Of(result.Record, options, job);
+        axis = options is { Interval: null, ByScan: false } ? axis.AtMost(UsualFrames) : axis;
+        return axis.Planes.Length <= MostFrames ? axis : throw new MultiBeamCleanException(
+            "InvalidArgument", Invariant($"A movie holds up to {MostFrames} frames, not {axis.Planes.Length:N0}. ")
+            + "Give a longer -Interval, or write the planes with Export-SkyCube.");
+    }
+
+    // Those of the given places, or else of the variable sources, or else of the whole image.
+    private static (Labelled<LightCurvePoint[]>[] Curves, SkyPosition[] Marks) CurvesOf(
+        CleanResult result, IReadOnlyList<SkyPosition> places, Job job)
+    {
+        if (places.Count == 0 && VariableSources.CanVary(result.Record))
+        {
+            VariableSource[] found = VariableSources.Find(result.Record, VariableSources.DefaultFalseAlarmRate, job);
+            places = [.. found.Select(source => new OffsetPosition(source.East, source.North))];
+        }
+
+        if (places.Count > MostCurves)
+        {
+            job.Warn(Invariant($"The movie shows the light curves of the first {MostCurves} of {places.Count} sources. ")
+                + "Choose others with -Position.");
+        }
+
+        SkyPosition[] marks = [.. places.Take(MostCurves)];
+        Labelled<LightCurvePoint[]> CurveAt(SkyPosition place, int index)
+        {
+            (Angle east, Angle north) = place.OffsetFrom(result.Geometry.Centre, result.Metadata.Frame);
+            LightCurvePoint[] points = LightCurves.FromModel(result.Record, east.Radians, north.Radians, null, job);
+            return new(place.Name ?? Invariant($"source {index + 1}"), points);
+        }
+
+        return marks.Length > 0
+            ? ([.. marks.Select(CurveAt)], marks)
+            : ([new("all components", LightCurves.Total(result.Record, 0, 0, null, null, job))], marks);
+    }
+
+    private static byte[] DrawCurves(Labelled<LightCurvePoint[]>[] curves, CubePlane plane, int height)
+    {
+        const int FewPoints = 30;
+        var options = new PlotOptions { Width = CurveWidth, Height = height, Caption = "The model's light curves" };
+        LightCurvePoint[] all = [.. curves.SelectMany(curve => curve.Value)];
+        (double low, double high) = (Math.Min(0, all.Min(point => point.Flux)), Math.Max(0, all.Max(point => point.Flux)));
+        (low, high) = options.Limits(low - ((high - low) / 20), high + ((high - low) / 20));
+        var unit = AxisUnit.OfValue(Math.Max(-low, high), "Jy");
+        var clock = new ClockAxis([.. all.Select(point => point.Mjd).Distinct().Order()]);
+        Labelled<bool>[] key = Array.ConvertAll(curves, curve => new Labelled<bool>(curve.Label, false));
+        using var chart = new LineChart(key, clock.Label, unit.Label("Flux density"), options, clock.ExtraHeight);
+        chart.Plot.Add.VerticalLine(clock.PositionOf(plane.Mean), 2, Colors.DimGray);
+        foreach ((int series, LightCurvePoint[] curve) in curves.Select(curve => curve.Value).Index())
+        {
+            foreach (System.Range run in Gaps.Runs(Array.ConvertAll(curve, point => point.Mjd)))
+            {
+                double[] xs = Array.ConvertAll(curve[run], point => clock.PositionOf(point.Mjd));
+                double[] ys = Array.ConvertAll(curve[run], point => point.Flux / unit.Size);
+                chart.AddLine(series, xs, ys, withMarkers: xs.Length < FewPoints);
+            }
+        }
+
+        double margin = clock.Length > 0 ? clock.Length / 50 : 1 / 48.0;
+        clock.Apply(chart.Plot, -margin, clock.Length + margin, chart.Area.Width);
+        Ticks.SetLinear(chart.Plot.Axes.Left, low / unit.Size, high / unit.Size, chart.Area.Height);
+        return chart.Encode();
+    }
+}
