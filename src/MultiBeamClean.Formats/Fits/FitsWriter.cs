@@ -20,21 +20,6 @@ internal sealed class FitsWriter(Stream stream)
 
     public void WriteImage(FitsHeader? header, double[] pixels, params int[] axes) => WriteImage(header, -64, pixels, axes);
 
-    /// <summary>The same for an image that need not fit in memory. Each plane is written before the next is made.</summary>
-    public void WritePlanes(FitsHeader header, int[] axes, IEnumerable<float[]> planes)
-    {
-        WriteHeader(Structure("IMAGE", -32, axes).Append(header));
-        long valueCount = 0;
-        foreach (float[] plane in planes)
-        {
-            WriteValues<float>(plane);
-            valueCount += plane.Length;
-        }
-
-        ArgumentOutOfRangeException.ThrowIfNotEqual(valueCount, axes.Aggregate(1L, (count, length) => count * length));
-        Pad(valueCount * sizeof(float));
-    }
-
     public void WriteTable(string name, IReadOnlyList<FitsColumn> columns, FitsHeader? header = null)
     {
         int rowCount = columns.Where(column => column.CellBytes > 0).Select(column => column.Bytes.Length / column.CellBytes).Distinct().Single();

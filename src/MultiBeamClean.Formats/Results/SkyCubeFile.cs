@@ -12,18 +12,33 @@ internal static class SkyCubeFile
 
     public static void Write(Stream stream, SkyCube cube, Job job)
     {
-        CubePlane[] planes = cube.Axis.Planes;
-        var writer = new FitsWriter(stream);
-        int[] axes = [cube.Geometry.Width, cube.Geometry.Height, planes.Length, 1];
-        writer.WritePlanes(HeaderOf(cube), axes, cube.Planes(job).Select(plane => plane.Pixels));
-        (string name, string unit) = cube.Axis.IsFrequency ? ("FREQUENCY", "Hz") : ("MJD", "d");
-        writer.WriteTable(
+        (int width, int height, int count) = (cube.Geometry.Width, cube.Geometry.Height, cube.Axis.Planes.Length);
+        FitsHeader header = new FitsHeader().Set("SIMPLE", true).Set("BITPIX", -32).Set("NAXIS", 4)
+            .Set("NAXIS1", width).Set("NAXIS2", height).Set("NAXIS3", count).Set("NAXIS4", 1).Set("EXTEND", true);
+        stream.Write(header.Append(HeaderOf(cube)).ToBytes());
+        foreach (SkyImage plane in cube.Planes(job))
+        {
+            stream.Write(FitsWriter.BigEndian<float>(plane.Pixels));
+        }
+
+        long byteCount = (long)sizeof(float) * width * height * count;
+        stream.Write(new byte[FitsHeader.Padded(byteCount) - byteCount]);
+        stream.Write(TableOf(cube.Axis));
+    }
+
+    // A writer starts with an empty primary HDU of one record, whose place the cube has taken.
+    private static byte[] TableOf(CubeAxis axis)
+    {
+        using var table = new MemoryStream();
+        (string name, string unit) = axis.IsFrequency ? ("FREQUENCY", "Hz") : ("MJD", "d");
+        new FitsWriter(table).WriteTable(
             "PLANES",
             [
-                FitsColumn.Of(name, Array.ConvertAll(planes, plane => plane.Mean), unit),
-                FitsColumn.Of($"FIRST_{name}", Array.ConvertAll(planes, plane => plane.First), unit),
-                FitsColumn.Of($"LAST_{name}", Array.ConvertAll(planes, plane => plane.Last), unit),
+                FitsColumn.Of(name, Array.ConvertAll(axis.Planes, plane => plane.Mean), unit),
+                FitsColumn.Of($"FIRST_{name}", Array.ConvertAll(axis.Planes, plane => plane.First), unit),
+                FitsColumn.Of($"LAST_{name}", Array.ConvertAll(axis.Planes, plane => plane.Last), unit),
             ]);
+        return table.ToArray()[FitsHeader.RecordBytes..];
     }
 
     private static FitsHeader HeaderOf(SkyCube cube)
