@@ -15,7 +15,8 @@ BeforeAll {
     $source = @{ eastArcsec = 0.8; northArcsec = -0.4; fluxJy = 1; spectralIndex = -1; lightCurve = $wave }
     $data = New-SimulatedVisibility ($track + @{ sources = @($source) })
     $grid = @{ Size = 64; Cell = '0.08arcsec'; Weighting = 'Natural'; WarningAction = 'Ignore' }
-    $result = $data | Invoke-MultiBeamClean @grid
+    $basis = New-BasisSet -Time Fourier -TimeOrder 1 -FrequencyOrder 2
+    $result = $data | Invoke-MultiBeamClean @grid -Basis $basis
     $steady = $data | Invoke-HogbomClean @grid -Iterations 15
 
     # The mean of the source over each of six hours.
@@ -65,22 +66,27 @@ Describe 'Export-SkyCube' -Skip:(Test-JudgeMissing fitsverify -PythonModule astr
 
     It 'has the spectrum, in the model or in the residuals' {
         $channels = 5e9, 5.1e9, 5.2e9, 5.3e9
-        foreach ($cube in (Read-Cube $result @{ Axis = 'Frequency' }), (Read-Cube $steady @{ ChannelWidth = '100MHz' })) {
+        $cubes = (Read-Cube $result @{ Axis = 'Frequency' }), (Read-Cube $steady @{ ChannelWidth = '100MHz' })
+        foreach ($cube in $cubes) {
             Get-WorstMiss $cube.Places $channels | Should -BeLessThan 1
             Get-WorstMiss $cube.Peaks $channels.ForEach{ 5.15e9 / $_ } | Should -BeLessThan 0.002
         }
     }
 
-    It 'follows a source that moves' {
-        $mover = @{ fluxJy = 0.2; eastArcsecPerHour = 0.08 }
-        $moving = New-SimulatedVisibility ($track + @{ sources = @($mover) }) | Invoke-MultiBeamClean @grid
+    It 'follows a fitted source that moves and varies' {
+        $sources = @{ fluxJy = 0.2; eastArcsecPerHour = 0.08; lightCurve = $wave }, @{ fluxJy = 0.05; northArcsec = 1.6 }
+        $moving = New-SimulatedVisibility ($track + @{ sources = $sources }) |
+            Invoke-MultiBeamClean @grid -SelfCalibration None
         $cube = Read-Cube $moving @{ Interval = '120min'; MeanResidual = $true }
         Get-WorstMiss $cube.East -0.16, 0, 0.16 | Should -BeLessThan 1e-6
+        $model = Read-Cube $moving @{ Interval = '60min'; Kind = 'Model' }
+        Get-WorstMiss $model.Sums $hourly.ForEach{ 0.05 + 0.2 * $_ } | Should -BeLessThan 0.002
     }
 
     It 'counts scans that are unevenly spaced, and gives their times in its table' {
         $gaps = @{ gaps = (-2.5, -1.5), (-0.5, 1); sources = @($source) }
-        $cube = Read-Cube (New-SimulatedVisibility ($track + $gaps) | Invoke-HogbomClean @grid -Iterations 5) @{ Scan = $true }
+        $scans = New-SimulatedVisibility ($track + $gaps) | Invoke-HogbomClean @grid -Iterations 5
+        $cube = Read-Cube $scans @{ Scan = $true }
         $cube.Axis | Should -Be PLANE
         Get-WorstMiss $cube.Means.ForEach{ 24 * ($_ - $cube.Means[0]) } 0, 1.75, 4.75 | Should -BeLessThan 0.02
     }
@@ -95,7 +101,8 @@ Describe 'Export-SkyCube' -Skip:(Test-JudgeMissing fitsverify -PythonModule astr
 
 Describe 'Export-SkyMovie' {
     It 'writes frames that another reader plays, alike as GIF and PNG' -Skip:(Test-JudgeMissing -PythonModule PIL) {
-        $files = 'a.gif', 'a.png' | ForEach-Object { $result | Export-SkyMovie $_ -Interval 120min -FrameRate 4 -PassThru }
+        $files = 'a.gif', 'a.png' |
+            ForEach-Object { $result | Export-SkyMovie $_ -Interval 120min -FrameRate 4 -PassThru }
         $script = @'
 import sys, numpy as np
 from PIL import Image, ImageSequence

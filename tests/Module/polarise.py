@@ -27,5 +27,6 @@ groups = fits.GroupData(
     parnames=names, pardata=[first.data.field(at) for at in range(len(names))])
 hdu = fits.GroupsHDU(groups)
 hdu.header.extend([card for card in first.header.cards if card.keyword[:5] not in ("PSCAL", "PZERO")], unique=True)
+del hdu.header["IHANDS"]
 hdu.header.update(CRVAL3=-1.0, CDELT3=-1.0, CRPIX3=1.0)
 fits.HDUList([hdu] + files[0][1:]).writeto(sys.argv[1])

@@ -18,4 +18,5 @@ with fits.open(sys.argv[1]) as hdus:
         Axis=header["CTYPE3"], Unit=header["BUNIT"], BeamArcsec=header["BMAJ"] * 3600,
         Places=places.tolist(), Means=table.field(0).tolist(),
         Peaks=planes.max(axis=(1, 2)).tolist(), Sums=planes.sum(axis=(1, 2)).tolist(),
-        East=((header["CRPIX1"] - 1 - columns) * step).tolist(), North=((rows + 1 - header["CRPIX2"]) * step).tolist())))
+        East=((header["CRPIX1"] - 1 - columns) * step).tolist(),
+        North=((rows + 1 - header["CRPIX2"]) * step).tolist())))

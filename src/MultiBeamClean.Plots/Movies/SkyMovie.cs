@@ -24,9 +24,11 @@ internal static class SkyMovie
     {
         PlotLibrary.Require();
         CubeAxis axis = AxisOf(result, options, job);
-        (Labelled<LightCurvePoint[]>[] curves, SkyPosition[] marks) = CurvesOf(result, plot.Marks, job);
+        Followed[] sources = SourcesOf(result, plot.Marks, job);
+        Labelled<LightCurvePoint[]>[] curves = CurvesOf(result, sources, job);
+        double middleMjd = (result.Record.Basis!.TimesMjd[0] + result.Record.Basis.TimesMjd[^1]) / 2;
         var cube = new SkyCube(result, axis, options, job);
-        plot = plot with { Width = SkyWidth, Marks = marks };
+        plot = plot with { Width = SkyWidth };
 
         // The planes are made twice, as the scale needs them all and they need not fit in memory.
         Stretch usual = options.Kind == ImageKind.Residual ? Stretch.Linear : Stretch.Asinh;
@@ -38,7 +40,9 @@ internal static class SkyMovie
         {
             job.Progress("Drawing frames", (double)index / axis.Planes.Length);
             CubePlane plane = axis.Planes[index];
-            using var sky = SKBitmap.Decode(SkyChart.Draw([new(Readable.Time(plane.Mean), image)], plot, quiet, scale));
+            PlotOptions marked = plot with { Marks = [.. sources.Select(one => one.At(24 * (plane.Mean - middleMjd)))] };
+            Labelled<SkyImage> panel = new(Readable.Time(plane.Mean), image);
+            using var sky = SKBitmap.Decode(SkyChart.Draw([panel], marked, quiet, scale));
             using var chart = SKBitmap.Decode(DrawCurves(curves, plane, sky.Height));
             using var frame = new SKBitmap(sky.Width + chart.Width, sky.Height, isOpaque: true);
             using (var canvas = new SKCanvas(frame))
@@ -62,33 +66,34 @@ internal static class SkyMovie
             + "Give a longer -Interval, or write the planes with Export-SkyCube.");
     }
 
-    // Those of the given places, or else of the variable sources, or else of the whole image.
-    private static (Labelled<LightCurvePoint[]>[] Curves, SkyPosition[] Marks) CurvesOf(
-        CleanResult result, IReadOnlyList<SkyPosition> places, Job job)
+    // The given places, or else the variable sources.
+    private static Followed[] SourcesOf(CleanResult result, IReadOnlyList<SkyPosition> places, Job job)
     {
-        if (places.Count == 0 && VariableSources.CanVary(result.Record))
+        Followed[] sources = places.Count > 0 || !VariableSources.CanVary(result.Record)
+            ? [.. places.Select(place => new Followed(place, null))]
+            : [.. VariableSources.Find(result.Record, VariableSources.DefaultFalseAlarmRate, job)
+                .Select(source => new Followed(new OffsetPosition(source.East, source.North), source))];
+        if (sources.Length > MostCurves)
         {
-            VariableSource[] found = VariableSources.Find(result.Record, VariableSources.DefaultFalseAlarmRate, job);
-            places = [.. found.Select(source => new OffsetPosition(source.East, source.North))];
+            job.Warn(Invariant($"The movie has the light curves of the first {MostCurves} of {sources.Length} ")
+                + "sources. Choose others with -Position.");
         }
 
-        if (places.Count > MostCurves)
-        {
-            job.Warn(Invariant($"The movie shows the light curves of the first {MostCurves} of {places.Count} sources. ")
-                + "Choose others with -Position.");
-        }
+        return [.. sources.Take(MostCurves)];
+    }
 
-        SkyPosition[] marks = [.. places.Take(MostCurves)];
-        Labelled<LightCurvePoint[]> CurveAt(SkyPosition place, int index)
+    private static Labelled<LightCurvePoint[]>[] CurvesOf(CleanResult result, Followed[] sources, Job job)
+    {
+        Labelled<LightCurvePoint[]> CurveOf(Followed source, int index)
         {
-            (Angle east, Angle north) = place.OffsetFrom(result.Geometry.Centre, result.Metadata.Frame);
+            (Angle east, Angle north) = source.Place.OffsetFrom(result.Geometry.Centre, result.Metadata.Frame);
             LightCurvePoint[] points = LightCurves.FromModel(result.Record, east.Radians, north.Radians, null, job);
-            return new(place.Name ?? Invariant($"source {index + 1}"), points);
+            return new(source.Place.Name ?? Invariant($"source {index + 1}"), points);
         }
 
-        return marks.Length > 0
-            ? ([.. marks.Select(CurveAt)], marks)
-            : ([new("all components", LightCurves.Total(result.Record, 0, 0, null, null, job))], marks);
+        return sources.Length > 0
+            ? [.. sources.Select(CurveOf)]
+            : [new("all components", LightCurves.Total(result.Record, 0, 0, null, null, job))];
     }
 
     private static byte[] DrawCurves(Labelled<LightCurvePoint[]>[] curves, CubePlane plane, int height)
@@ -117,5 +122,15 @@ internal static class SkyMovie
         clock.Apply(chart.Plot, -margin, clock.Length + margin, chart.Area.Width);
         Ticks.SetLinear(chart.Plot.Axes.Left, low / unit.Size, high / unit.Size, chart.Area.Height);
         return chart.Encode();
+    }
+
+    private sealed record Followed(SkyPosition Place, VariableSource? Source)
+    {
+        /// <param name="hours">From the middle of the observation.</param>
+        public SkyPosition At(double hours) => Source is { } one && double.IsFinite(one.EastArcsecPerHour)
+            ? new OffsetPosition(
+                Angle.FromArcsec(one.East.Arcsec + (hours * one.EastArcsecPerHour)),
+                Angle.FromArcsec(one.North.Arcsec + (hours * one.NorthArcsecPerHour)))
+            : Place;
     }
 }
