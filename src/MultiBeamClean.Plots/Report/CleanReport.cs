@@ -42,6 +42,7 @@ internal sealed class CleanReport
         {
             report.AddImages();
             report.variables.AddTo(page, residuals);
+            TimeSlider.AddTo(page, clean.Result, job);
             TransientSection.AddTo(page, clean.Result, clean.Transients, residuals, job);
             GainSection.AddTo(page, clean.Result, job);
             QualitySection.AddTo(page, residuals, job);
@@ -103,7 +104,7 @@ internal sealed class CleanReport
             page.Figure(
                 Try(() => SkyChart.Draw([new("", new SkyImage(beam.Geometry, beam.Pixels, beam.Metadata with { Unit = "fraction of the peak" }))], Picture, job)),
                 "Dirty beam",
-                $"Fitted as {Readable.Beam(result.RestoringBeam)}.",
+                $"Fitted as {Readable.Beam(result.Record.Beam)}.",
                 "The response of the array to a steady point source, with its sidelobes.");
         });
     }

@@ -11,6 +11,9 @@ internal sealed class HtmlPage(string title)
 
     public void Text(string tag, string text, string? style = null) => Within(tag, style, () => body.Append(Escape(text)));
 
+    /// <summary>The exception: it is added as it is, so it must hold nothing from a user's file.</summary>
+    public void Markup(string html) => body.Append(html);
+
     public void Within(string tag, string? style, Action content)
     {
         body.Append(style is null ? $"<{tag}>" : $"<{tag} class=\"{style}\">");
@@ -57,13 +60,14 @@ internal sealed class HtmlPage(string title)
     public override string ToString()
     {
         using var styles = new StreamReader(typeof(HtmlPage).Assembly.GetManifestResourceStream("report.css")!);
+        string policy = $"default-src 'none'; img-src data:; style-src 'unsafe-inline'; {TimeSlider.Policy}";
         return $"""
             <!DOCTYPE html>
             <html lang="en">
             <head>
             <meta charset="utf-8">
             <meta name="viewport" content="width=device-width, initial-scale=1">
-            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+            <meta http-equiv="Content-Security-Policy" content="{policy}">
             <title>{Escape(title)}</title>
             <style>
             {styles.ReadToEnd()}</style>

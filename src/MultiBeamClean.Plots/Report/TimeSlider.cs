@@ -16,7 +16,8 @@ internal static class TimeSlider
     private const int MostFrames = 20;
 
     private const string OnInput =
-        "const box = this.closest('figure'), frames = box.querySelectorAll('img'), time = frames[this.value].dataset.time;"
+        "const box = this.closest('figure'), frames = box.querySelectorAll('img');"
+        + " const time = frames[this.value].dataset.time;"
         + " frames.forEach((frame, at) => frame.hidden = at > 0 && at != this.value);"
         + " box.querySelector('output').value = this.ariaValueText = time;";
 
