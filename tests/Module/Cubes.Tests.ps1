@@ -74,7 +74,8 @@ Describe 'Export-SkyCube' -Skip:(Test-JudgeMissing fitsverify -PythonModule astr
     }
 
     It 'follows a fitted source that moves and varies' {
-        $sources = @{ fluxJy = 0.2; eastArcsecPerHour = 0.08; lightCurve = $wave }, @{ fluxJy = 0.05; northArcsec = 1.6 }
+        $sources = @{ fluxJy = 0.2; eastArcsecPerHour = 0.08; lightCurve = $wave },
+            @{ fluxJy = 0.05; northArcsec = 1.6 }
         $moving = New-SimulatedVisibility ($track + @{ sources = $sources }) |
             Invoke-MultiBeamClean @grid -SelfCalibration None
         $cube = Read-Cube $moving @{ Interval = '120min'; MeanResidual = $true }

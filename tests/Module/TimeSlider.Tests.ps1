@@ -17,8 +17,8 @@ Describe "The report's time slider" {
             ConvertFrom-Json -DateKind String
         $found.Errors | Should -BeNullOrEmpty
         $start, $middle, $end, $again = $found.Seen
-        $hours = $middle, $end |
-            ForEach-Object { ([datetime] $_.Time.Replace(' UTC', '') - [datetime] $start.Time.Replace(' UTC', '')).TotalHours }
+        [datetime[]] $times = $found.Seen.Time -replace ' UTC'
+        $hours = $times[1, 2].ForEach{ ($_ - $times[0]).TotalHours }
         [Math]::Abs($hours[0] - 8.5) | Should -BeLessThan 1
         [Math]::Abs($hours[1] - 17) | Should -BeLessThan 1
         $start.Light, $end.Light | Should -BeLessThan $middle.Light

@@ -65,7 +65,8 @@ internal sealed record CubeAxis(bool IsFrequency, CubePlane[] Planes, double[] S
         CubePlane PlaneOf(int[] members)
         {
             (double first, double last) = (places[members[0]], places[members[^1]]);
-            double mean = first + (members.Sum(at => shares[at] * (places[at] - first)) / members.Sum(at => shares[at]));
+            double weight = members.Sum(at => shares[at]);
+            double mean = first + (members.Sum(at => shares[at] * (places[at] - first)) / weight);
 
             // Bins that are part empty keep their places, so that the axis stays even. They start as Binning's do.
             double start = places[0] - (spacing / 2);
@@ -76,7 +77,8 @@ internal sealed record CubeAxis(bool IsFrequency, CubePlane[] Planes, double[] S
         }
 
         IEnumerable<int> weighted = Enumerable.Range(0, places.Length).Where(at => shares[at] > 0);
-        return new CubeAxis(isFrequency, [.. weighted.GroupBy(at => bins[at]).Select(bin => PlaneOf([.. bin]))], shares);
+        CubePlane[] planes = [.. weighted.GroupBy(at => bins[at]).Select(bin => PlaneOf([.. bin]))];
+        return new CubeAxis(isFrequency, planes, shares);
     }
 
     /// <summary>The same with neighbours joined, until there are no more planes than given.</summary>
@@ -92,9 +94,8 @@ internal sealed record CubeAxis(bool IsFrequency, CubePlane[] Planes, double[] S
 
         // A plane should not span one of the longest gaps, such as that between two epochs.
         double usual = (Planes[^1].Last - Planes[0].First) / count;
-        int[] gaps = [.. Enumerable.Range(1, Planes.Length - 1).Where(at => Planes[at].First - Planes[at - 1].Last > usual)];
-        int[] runs = Binning.Number(Planes.Length, gaps.Contains);
-        int each = (int)Math.Ceiling((double)Planes.Length / (count - gaps.Length));
+        int[] runs = Binning.Number(Planes.Length, at => Planes[at].First - Planes[at - 1].Last > usual);
+        int each = (int)Math.Ceiling((double)Planes.Length / Math.Max(1, count - runs[^1]));
         IEnumerable<CubePlane[]> groups = Planes.Zip(runs).GroupBy(one => one.Second, one => one.First)
             .SelectMany(run => run.Chunk(each));
         return Planes.Length <= count ? this : this with { Planes = [.. groups.Select(Join)] };

@@ -5,7 +5,7 @@ using MultiBeamClean.Sky;
 
 namespace MultiBeamClean.Formats.Results;
 
-/// <summary>A cube as a FITS image that is written plane by plane, and a table that says what each plane holds.</summary>
+/// <summary>A cube as a FITS image, written plane by plane, and a table that says what each plane holds.</summary>
 internal static class SkyCubeFile
 {
     private const int PlaneAxis = 3;

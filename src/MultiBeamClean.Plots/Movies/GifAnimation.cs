@@ -57,7 +57,8 @@ internal sealed class GifAnimation(Stream stream, double framesPerSecond) : IAni
                select LineChart.ColourOf(curve).MixedWith(Colors.White, 0.85 * step),
             Colors.Aquamarine,
         ];
-        return [.. others.Concat(Steps(ClearCode - others.Length).Select(heat.GetColor)).Select(one => one.ToSKColor())];
+        IEnumerable<Color> scale = Steps(ClearCode - others.Length).Select(heat.GetColor);
+        return [.. others.Concat(scale).Select(colour => colour.ToSKColor())];
     }
 
     // Lempel-Ziv-Welch, with codes that grow from 9 bits to 12 and are packed from the lowest bit.

@@ -48,7 +48,7 @@ internal sealed class PngAnimation(Stream stream, double framesPerSecond, int fr
     }
 
     private static byte[] Words(params int[] values) =>
-        [.. values.SelectMany(value => (byte[])[(byte)(value >> 24), (byte)(value >> 16), (byte)(value >> 8), (byte)value])];
+        [.. values.SelectMany(value => BitConverter.GetBytes(BinaryPrimitives.ReverseEndianness(value)))];
 
     private void Write(string type, byte[] data)
     {

@@ -40,7 +40,8 @@ internal static class SkyMovie
         {
             job.Progress("Drawing frames", (double)index / axis.Planes.Length);
             CubePlane plane = axis.Planes[index];
-            PlotOptions marked = plot with { Marks = [.. sources.Select(one => one.At(24 * (plane.Mean - middleMjd)))] };
+            double hours = 24 * (plane.Mean - middleMjd);
+            PlotOptions marked = plot with { Marks = [.. sources.Select(source => source.At(hours))] };
             Labelled<SkyImage> panel = new(Readable.Time(plane.Mean), image);
             using var sky = SKBitmap.Decode(SkyChart.Draw([panel], marked, quiet, scale));
             using var chart = SKBitmap.Decode(DrawCurves(curves, plane, sky.Height));
@@ -101,7 +102,7 @@ internal static class SkyMovie
         const int FewPoints = 30;
         var options = new PlotOptions { Width = CurveWidth, Height = height, Caption = "The model's light curves" };
         LightCurvePoint[] all = [.. curves.SelectMany(curve => curve.Value)];
-        (double low, double high) = (Math.Min(0, all.Min(point => point.Flux)), Math.Max(0, all.Max(point => point.Flux)));
+        double low = Math.Min(0, all.Min(point => point.Flux)), high = Math.Max(0, all.Max(point => point.Flux));
         (low, high) = options.Limits(low - ((high - low) / 20), high + ((high - low) / 20));
         var unit = AxisUnit.OfValue(Math.Max(-low, high), "Jy");
         var clock = new ClockAxis([.. all.Select(point => point.Mjd).Distinct().Order()]);

@@ -22,8 +22,8 @@ internal static class TimeSlider
         + " box.querySelector('output').value = this.ariaValueText = time;";
 
     /// <summary>The directive that lets the page run the slider's handler, and no other code.</summary>
-    public static string Policy { get; } =
-        $"script-src 'unsafe-hashes' 'sha256-{Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(OnInput)))}'";
+    public static string Policy { get; } = "script-src 'unsafe-hashes' "
+        + $"'sha256-{Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(OnInput)))}'";
 
     /// <summary>Adds nothing if the model does not change with time.</summary>
     public static void AddTo(HtmlPage page, CleanResult result, Job job)
@@ -43,8 +43,9 @@ internal static class TimeSlider
         {
             page.Within("div", "frames", () => AddFrames(page, cube, times, job));
             page.Markup(
-                Invariant($"<input type=\"range\" min=\"0\" max=\"{times.Length - 1}\" value=\"0\" autocomplete=\"off\" ")
-                + $"aria-label=\"Time\" aria-valuetext=\"{times[0]}\" oninput=\"{WebUtility.HtmlEncode(OnInput)}\">");
+                Invariant($"<input type=\"range\" min=\"0\" max=\"{times.Length - 1}\" value=\"0\" ")
+                + $"autocomplete=\"off\" aria-label=\"Time\" aria-valuetext=\"{times[0]}\" "
+                + $"oninput=\"{WebUtility.HtmlEncode(OnInput)}\">");
             page.Within("figcaption", null, () =>
             {
                 page.Within("b", null, () => page.Text("output", times[0]));
