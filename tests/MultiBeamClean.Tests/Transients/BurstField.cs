@@ -19,8 +19,15 @@ internal sealed class BurstField
     public BurstField(string array, int seed, Func<Scenario, Scenario>? change = null)
     {
         sky = new KnownSky(array, seed);
-        Scenario track = sky.Scenario with { HourAngle = (-1, 1), Gaps = [], IntegrationSeconds = 60, Channels =
-            4, ChannelWidthHz = 5e8 };
+        Scenario track = sky.Scenario with
+        {
+            HourAngle = (-1, 1),
+            Gaps = [],
+            IntegrationSeconds = 60,
+            Channels =
+            4,
+            ChannelWidthHz = 5e8
+        };
         sky.Scenario = change?.Invoke(track) ?? track;
         Set = sky.Observe();
         timesMjd = Set.Survey.TimesMjd;
