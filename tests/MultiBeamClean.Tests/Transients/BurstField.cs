@@ -24,9 +24,8 @@ internal sealed class BurstField
             HourAngle = (-1, 1),
             Gaps = [],
             IntegrationSeconds = 60,
-            Channels =
-            4,
-            ChannelWidthHz = 5e8
+            Channels = 4,
+            ChannelWidthHz = 5e8,
         };
         sky.Scenario = change?.Invoke(track) ?? track;
         Set = sky.Observe();
