@@ -3,7 +3,8 @@ namespace MultiBeamClean.Simulation;
 /// <summary>An observation of a known sky.</summary>
 internal sealed record Scenario
 {
-    private const double SiderealDaysPerDay = 1.002737909350795;
+    public const double SiderealDaysPerDay = 1.002737909350795;
+
     private const double MjdOfJ2000 = 51544.5;
     private const double SiderealDegreesAtJ2000 = 280.46061837;
 

@@ -13,6 +13,11 @@ internal static class ScenarioSources
     private static readonly string[] Kinds =
         ["constant", "rise", "flare", "sine", "decay", "eclipse", "zeroMeanSine", "pulses"];
 
+    /// <summary>Reads one source, a list of them, or those of a whole scenario.</summary>
+    public static IReadOnlyList<ScenarioSource> Parse(string json, string origin, double halfHours) =>
+        JsonField.Read(json, origin, root =>
+            Read((root.IsList ? null : root["sources"]) ?? root with { Place = "source" }, dayCount: 1, halfHours));
+
     /// <param name="halfHours">Half the length of the observation, over which a source may move.</param>
     public static IReadOnlyList<ScenarioSource> Read(JsonField list, int dayCount, double halfHours)
     {
