@@ -154,10 +154,19 @@ internal sealed class Completeness
         (ImagingSettings old, CleanSettings settings) = (record.Imaging!, record.Settings);
         var imaging = new ImagingOptions(
             settings.IsUnattended ? null : record.Basis!.Basis, old.Size, old.Cell, old.Weighting,
-            old.Weighting == Weighting.Briggs ? old.Robust : null, old.Formulation, old.Accuracy);
+            old.Weighting == Weighting.Briggs ? old.Robust : null, old.Formulation, old.Accuracy)
+        {
+            Taper = old.Taper,
+        };
         var options = new CleanOptions { Flagging = settings.Flagging };
         CleanRequest request = CleanPlanner.Plan(set.Derive(view, quiet), imaging, options, quiet);
-        return CleanPlanner.Run(request with { Settings = settings }, quiet);
+
+        // Gains are solved anew. The rest of the instrument is as it was given, and is sampled on the set's times.
+        bool sameTimes = request.Beams.Dirty.Data!.Set.IntegrationCount == set.IntegrationCount;
+        CleanState start = sameTimes
+            ? request.Start with { Instrument = record.State.Instrument with { Gains = null } }
+            : request.Start;
+        return CleanPlanner.Run(request with { Settings = settings, Start = start }, quiet);
     }
 
     private Found[] Search(CleanResult result) =>

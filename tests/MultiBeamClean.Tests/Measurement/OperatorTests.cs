@@ -99,7 +99,7 @@ public class OperatorTests
     public void The_probe_gives_the_gradients_in_flux_and_place()
     {
         PlainSource source = Kinds["mover"] with { L = 0.2, M = -0.1, SlopeJy = 0.4 };
-        (SourceSums sums, double scale) = Probe(source);
+        (SourceSums sums, double scale) = Probe(source, Streamed);
         const double Step = 1e-7;
         Complex[][] slopes =
         [
@@ -123,7 +123,9 @@ public class OperatorTests
     public void The_probe_gives_the_gradients_in_size_with_each_integrations_flux_left_free()
     {
         PlainSource source = Kinds["Gaussian"] with { L = 1e-7, M = 0, PerHour = (0, 0, 0.1) };
-        (SourceSums sums, double scale) = Probe(source);
+
+        // The flux is left free in each slice, and in one chunk a slice is a whole integration of these data.
+        (SourceSums sums, double scale) = Probe(source, Roomy);
         (double ll, double lm, double mm) = source.Moments;
         Complex[] model = [.. Samples.Select(sample => source.At(sample, Set))];
         Complex[] LessFlux(Complex[] slope)
@@ -184,9 +186,9 @@ public class OperatorTests
             (value, sample) => new Complex(value.Real, Math.Sign(sample.V) * value.Imaginary))];
     }
 
-    private static (SourceSums Sums, double WeightScale) Probe(PlainSource source)
+    private static (SourceSums Sums, double WeightScale) Probe(PlainSource source, MemoryPlan memory)
     {
-        using MeasurementOperator data = NewOperator(Set, Streamed);
+        using MeasurementOperator data = NewOperator(Set, memory);
         Component component = source.ToComponent();
         ProbeSums sums = SourceProbe.Measure(
             data, new SkyModel([], [component]), [Functions.EmitterOf(component)], Functions.OverChannels, true, Job.Default);
