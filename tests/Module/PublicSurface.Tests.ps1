@@ -12,7 +12,8 @@ Describe 'The public surface' {
         $widened = @{
             "$stokes set=Path" = "$stokes[] set=Path"
             "$stokes set=LiteralPath" = "$stokes[] set=LiteralPath"
-            'Export-Visibility -> System.IO.FileInfo' = 'Export-Visibility -> System.IO.FileInfo, System.IO.DirectoryInfo'
+            'Export-Visibility -> System.IO.FileInfo' =
+                'Export-Visibility -> System.IO.FileInfo, System.IO.DirectoryInfo'
         }
         $today = & "$PSScriptRoot/Get-PublicSurface.ps1"
         $released = Get-Content -LiteralPath "$PSScriptRoot/Release/PublicSurface-0.1.txt"
@@ -27,7 +28,8 @@ Describe 'The public surface' {
         }
         $file = New-SimulatedVisibility $scenario | Export-Visibility "$TestDrive/v.uvfits" -PassThru
         $file | Should -BeOfType ([IO.FileInfo])
-        foreach ($stokes in 'V', 'v', [MultiBeamClean.Visibilities.Stokes]::V, [int] [MultiBeamClean.Visibilities.Stokes]::V) {
+        $value = [MultiBeamClean.Visibilities.Stokes]::V
+        foreach ($stokes in 'V', 'v', $value, [int] $value) {
             $set = Import-Visibility $file -Stokes $stokes
             $set.GetType().Name | Should -Be 'VisibilitySet'
             $set.Stokes | Should -Be 'V'

@@ -9,7 +9,9 @@ BeforeAll {
     $folder = "$TestDrive/release"
     Expand-Archive -LiteralPath "$PSScriptRoot/Release/saved-0.1.zip" $folder
 
-    function Get-Released([string] $Name) { Get-Content -LiteralPath "$folder/$Name.json" | ConvertFrom-Json -AsHashtable }
+    function Get-Released([string] $Name) {
+        Get-Content -LiteralPath "$folder/$Name.json" | ConvertFrom-Json -AsHashtable
+    }
 
     # The largest difference, as a share of the largest value that was expected.
     function Get-Difference([double[]] $Expected, [double[]] $Found) {
@@ -59,6 +61,9 @@ Describe 'What release 0.1 saved of a clean that is <Kind>' -ForEach $kinds {
         # The unattended clean takes other steps than it did, and agrees within the noise.
         $tolerance = $Kind -eq 'unattended' ? 0.01 : 1e-3
         Get-Difference $final.Restored $result.RestoredImage.ToArray() | Should -BeLessThan $tolerance
+        if ($Kind -eq 'unattended') {
+            $result | Find-VariableSource | Should -HaveCount 1
+        }
     }
 }
 
@@ -67,7 +72,8 @@ Describe 'A result of release 0.1 that is <Kind>' -ForEach $kinds.Where{ $_.Kind
         $path = "$folder/$Kind-result.fits"
         $result = Import-CleanResult $path -Visibility (Import-ReleaseData $folder $Kind) -ErrorAction Stop
         Assert-Released "$Kind-result" $result
-        ($result | Invoke-MultiBeamClean -Iterations 20 -ErrorAction Stop).Iterations | Should -BeGreaterThan $result.Iterations
+        ($result | Invoke-MultiBeamClean -Iterations 20 -ErrorAction Stop).Iterations |
+            Should -BeGreaterThan $result.Iterations
         $other = Import-ReleaseData $folder $Kind | Add-SimulatedSource @{ fluxJy = 0.01 }
         { Import-CleanResult $path -Visibility $other -ErrorAction Stop } | Should -Throw '*which have*'
     }

@@ -56,8 +56,9 @@ Describe 'Add-SimulatedSource' {
     It 'takes sources as hashtables, objects, lists and files, and leaves its input alone' {
         $scenario | ConvertTo-Json | Set-Content "$TestDrive/whole.json"
         '[{"fluxJy": 0.25}, {"fluxJy": 0.25}]' | Set-Content "$TestDrive/list.json"
-        Get-CentreFlux ($set | Add-SimulatedSource @{ fluxJy = 1 }) | ForEach-Object { [Math]::Round($_, 5) } | Should -Be 2.5
-        $sources = @{ fluxJy = 1 }, [pscustomobject] @{ fluxJy = 2 }, "$TestDrive/whole.json", (Get-Item "$TestDrive/list.json")
+        [Math]::Round((Get-CentreFlux ($set | Add-SimulatedSource @{ fluxJy = 1 })), 5) | Should -Be 2.5
+        $sources = @{ fluxJy = 1 }, [pscustomobject] @{ fluxJy = 2 }, "$TestDrive/whole.json",
+            (Get-Item "$TestDrive/list.json")
         [Math]::Round((Get-CentreFlux ($set | Add-SimulatedSource $sources)), 5) | Should -Be 6.5
         [Math]::Round((Get-CentreFlux $set), 5) | Should -Be 1.5
     }
@@ -102,6 +103,7 @@ Describe 'Measure-Completeness' {
 
     It 'asks for the visibilities of a result that has none' {
         $result | Save-CleanResult "$TestDrive/bare.fits"
-        { Import-CleanResult "$TestDrive/bare.fits" | Measure-Completeness -ErrorAction Stop } | Should -Throw -ErrorId 'NoVisibilities*'
+        { Import-CleanResult "$TestDrive/bare.fits" | Measure-Completeness -ErrorAction Stop } |
+            Should -Throw -ErrorId 'NoVisibilities*'
     }
 }

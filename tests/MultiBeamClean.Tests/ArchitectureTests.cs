@@ -10,7 +10,8 @@ public partial class ArchitectureTests
     private static readonly string[] Folders =
     [
         "Jobs", "Numerics", "Sky", "Visibilities", "Bases", "Samples", "Gridding", "Model", "Instrument", "Measurement",
-        "Noise", "Beams", "Deconvolution", "Variability", "Calibration", "Results", "Pipeline", "Analysis", "Simulation",
+        "Noise", "Beams", "Deconvolution", "Variability", "Calibration", "Results", "Pipeline", "Analysis",
+        "Simulation",
     ];
 
     private static readonly Architecture Core = new ArchLoader().LoadAssembly(typeof(Job).Assembly).Build();
@@ -85,6 +86,7 @@ public partial class ArchitectureTests
     [GeneratedRegex(@"^namespace ([\w.]+);", RegexOptions.Multiline)]
     private static partial Regex NamespaceLine();
 
-    [GeneratedRegex(@"^(?:[a-z]+ )*(?:class|struct|record|interface|enum|delegate \S+) ([A-Z]\w*)", RegexOptions.Multiline)]
+    [GeneratedRegex(
+        @"^(?:[a-z]+ )*(?:class|struct|record|interface|enum|delegate \S+) ([A-Z]\w*)", RegexOptions.Multiline)]
     private static partial Regex Declaration();
 }

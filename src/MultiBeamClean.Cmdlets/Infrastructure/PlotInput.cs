@@ -4,6 +4,7 @@ using MultiBeamClean.Beams;
 using MultiBeamClean.Deconvolution;
 using MultiBeamClean.Jobs;
 using MultiBeamClean.Plots;
+using MultiBeamClean.Simulation;
 using MultiBeamClean.Sky;
 using MultiBeamClean.Visibilities;
 
@@ -42,7 +43,7 @@ internal sealed class PlotInput
                 string hint = value is string or FileSystemInfo ? " To draw a file, pipe it through Import-FitsImage or Import-Visibility first." : "";
                 throw new MultiBeamCleanException("CannotPlot", $"A {value.GetType().Name} cannot be drawn. Give images, results, visibilities, a dynamic spectrum, " +
                     $"light-curve points (with Mjd and Flux), a radial profile, transients, gains, data quality, " +
-                    $"or a hashtable of labels to these.{hint}");
+                    $"completeness, or a hashtable of labels to these.{hint}");
             }
         }
     }
@@ -92,6 +93,7 @@ internal sealed class PlotInput
                 job),
             AntennaGain => GainChart.Draw(All<AntennaGain>(), options, job),
             DataQuality => QualityChart.Draw(All<DataQuality>(), options),
+            CompletenessPoint => CompletenessChart.Draw(All<CompletenessPoint>(), options),
             MajorCycle => LogCharts.Convergence(Curves<MajorCycle>(cycle => cycle.Number, _ => "clean"), options),
             _ when items.Count > 1 => throw new MultiBeamCleanException("CannotPlot", $"Several {subjects[0]} cannot share a picture. Use ForEach-Object to draw each in a file of its own."),
             DynamicSpectrum spectrum => SpectrumChart.Draw(
@@ -105,7 +107,7 @@ internal sealed class PlotInput
     private static object? Recognise(object item) => LooseObjects.Unwrap(item) switch
     {
         (SkyImage or CleanResult or VisibilitySet or DynamicSpectrum or LightCurvePoint or RadialProfilePoint or MajorCycle) and var known => known,
-        (Transient or AntennaGain or DataQuality) and var known => known,
+        (Transient or AntennaGain or DataQuality or CompletenessPoint) and var known => known,
         BeamSet beams => beams.DirtyImage,
         _ when (LooseObjects.Number(item, "Mjd"), LooseObjects.Number(item, "Flux")) is (double mjd, double flux) => new LightCurvePoint(mjd, flux, LooseObjects.Number(item, "Error") ?? 0),
         _ when (LooseObjects.Number(item, "RadiusArcsec"), LooseObjects.Number(item, "Rms")) is (double radius, double rms) => new RadialProfilePoint(radius, rms),
@@ -121,6 +123,7 @@ internal sealed class PlotInput
         DynamicSpectrum => "dynamic spectra",
         Transient => "transients",
         AntennaGain => "antenna gains",
+        CompletenessPoint => "completeness",
         DataQuality => $"data quality by {QualityChart.AxisOf((DataQuality)item).ToString().ToLowerInvariant()}",
         _ => "visibility sets",
     };

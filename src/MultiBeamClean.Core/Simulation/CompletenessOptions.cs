@@ -59,7 +59,7 @@ internal sealed record CompletenessOptions
         double count = (double)grid.Length * Trials;
         return count <= MostInjections ? grid : throw new MultiBeamCleanException(
             "InvalidArgument",
-            Invariant($"That is {count:N0} bursts to inject, and the limit is {MostInjections:N0}. Give fewer -Trials."));
+            Invariant($"That is {count:N0} bursts, and the limit is {MostInjections:N0}. Give fewer -Trials."));
     }
 
     // Whole numbers of integrations, in equal ratios from one to a quarter of them all.

@@ -24,7 +24,8 @@ internal static class SimulationLimits
         if (count > most)
         {
             throw new MultiBeamCleanException(
-                "InvalidScenario", Invariant($"{origin}: that is {count:N0} {what}, and the limit is {most:N0}. {remedy}"));
+                "InvalidScenario",
+                Invariant($"{origin}: that is {count:N0} {what}, and the limit is {most:N0}. {remedy}"));
         }
     }
 

@@ -109,7 +109,8 @@ internal static class ScenarioFile
                 : StationArray.BuiltIn(field.OneOf(StationArray.BuiltInNames));
         }
 
-        SimulationLimits.Require(field.Origin, array.Stations.Count, SimulationLimits.Stations, "stations", "Use fewer.");
+        SimulationLimits.Require(
+            field.Origin, array.Stations.Count, SimulationLimits.Stations, "stations", "Use fewer.");
         return array.Stations.Count >= 2 && array.Stations.All(station => double.Hypot(double.Hypot(station.XMetres, station.YMetres), station.ZMetres) > 6e6)
             ? array
             : throw field.Fault("needs two or more stations on the Earth", "Give ITRF positions in metres, not local offsets.");

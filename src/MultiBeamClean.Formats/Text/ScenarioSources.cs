@@ -52,7 +52,8 @@ internal static class ScenarioSources
             {
                 null => (0, 0),
                 { Count: 1 or 2 } ends => (ends[0].Number(-50, 50), ends[^1].Number(-50, 50)),
-                _ => throw source.Required("spectralIndex").Fault("must be one number, or two for the start and the end"),
+                _ => throw source.Required("spectralIndex")
+                    .Fault("must be one number, or two for the start and the end"),
             },
             MajorArcsec = major,
             MinorArcsec = source["minorArcsec"]?.Number(0, major) ?? major,
@@ -107,12 +108,14 @@ internal static class ScenarioSources
                 Take("depth").Number(0, 1), Take("centre").Number(), Take("width").Positive()),
             "zeroMeanSine" => LightCurveShape.ZeroMeanSine(Take("cycles").Number(), Phase()),
             "pulses" => LightCurveShape.Pulses(
-                Take("start").Number(), Take("width").Positive(), Maybe("period")?.Positive() ?? double.PositiveInfinity),
+                Take("start").Number(), Take("width").Positive(),
+                Maybe("period")?.Positive() ?? double.PositiveInfinity),
             _ => LightCurveShape.Constant,
         };
         curve.Allow([.. keys]);
         return shape.Divisor > 0 && double.IsFinite(shape.Divisor)
             ? shape
-            : throw curve.Fault("has no positive mean to divide by", "Change its values, or use the kind zeroMeanSine.");
+            : throw curve.Fault(
+                "has no positive mean to divide by", "Change its values, or use the kind zeroMeanSine.");
     }
 }

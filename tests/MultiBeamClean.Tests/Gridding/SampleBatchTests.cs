@@ -17,7 +17,8 @@ public class SampleBatchTests
         chunk.Load(block, set.Observation);
         var order = new CellOrder(chunk, layout, new Job { ThreadCount = 1 });
         var terms = new TermTable([SampledTerm.Constant(set.Survey)]);
-        using var batch = new SampleBatch(new GridBatch(chunk, order, terms, WPlanes.Plan(layout, 0, Accuracy), 0, 1, null!));
+        using var batch =
+            new SampleBatch(new GridBatch(chunk, order, terms, WPlanes.Plan(layout, 0, Accuracy), 0, 1, null!));
         List<long> places = [];
         foreach (int tile in order.Colours.SelectMany(colour => colour))
         {

@@ -67,7 +67,8 @@ public class OperatorTests
         {
             var sky = new SkyModel([], Array.ConvertAll(sources, source => source.ToComponent()));
             IEnumerable<Complex> expected =
-                Samples.Select(sample => (ValueOf(sample) / (hasGains ? GainOf(sample) : 1)) - Sum(sources, sample, Set));
+                Samples.Select(sample =>
+                    (ValueOf(sample) / (hasGains ? GainOf(sample) : 1)) - Sum(sources, sample, Set));
             AssertClose(expected, Residuals(data, new Explanation(sky, instrument), out _), 2e-5);
         }
     }
@@ -81,7 +82,8 @@ public class OperatorTests
         VisibilitySet set = RandomData.Visibilities(2, 301, 11, 0.3 / Cell, 0.01);
         using MeasurementOperator data = NewOperator(set, Roomy);
         (ImageGeometry geometry, var random) = (data.Samples.Geometry, new Random(3));
-        (int X, int Y)[] pixels = [.. Enumerable.Range(0, count).Select(_ => (random.Next(20, 44), random.Next(20, 44)))];
+        (int X, int Y)[] pixels =
+            [.. Enumerable.Range(0, count).Select(_ => (random.Next(20, 44), random.Next(20, 44)))];
         PlainSource[] sources = [.. pixels.Select((pixel, index) =>
             new PlainSource(((Size / 2) - pixel.X) * Cell, (pixel.Y - (Size / 2)) * Cell, 1.0 / count)
             {
@@ -130,7 +132,8 @@ public class OperatorTests
         Complex[] model = [.. Samples.Select(sample => source.At(sample, Set))];
         Complex[] LessFlux(Complex[] slope)
         {
-            double[] shares = Array.ConvertAll(Set.Survey.TimesMjd, mjd => Dot(slope, model, mjd) / Dot(model, model, mjd));
+            double[] shares =
+                Array.ConvertAll(Set.Survey.TimesMjd, mjd => Dot(slope, model, mjd) / Dot(model, model, mjd));
             return [.. slope.Select((value, at) => value - (shares[TimeOf(Samples[at])] * model[at]))];
         }
 
@@ -153,7 +156,8 @@ public class OperatorTests
         using MeasurementOperator data = NewOperator(Set, plan);
         Emitter emitter = Functions.EmitterOf(Kinds["point"].ToComponent());
         void Measure(int count) =>
-            SourceProbe.Measure(data, SkyModel.Empty, [.. Enumerable.Repeat(emitter, count)], Functions.OverChannels, true, job);
+            SourceProbe.Measure(
+                data, SkyModel.Empty, [.. Enumerable.Repeat(emitter, count)], Functions.OverChannels, true, job);
         Measure(1);
         int most = SourceProbe.MostSources(data, termCount: 2);
         long before = GC.GetAllocatedBytesForCurrentThread();
@@ -191,7 +195,8 @@ public class OperatorTests
         using MeasurementOperator data = NewOperator(Set, memory);
         Component component = source.ToComponent();
         ProbeSums sums = SourceProbe.Measure(
-            data, new SkyModel([], [component]), [Functions.EmitterOf(component)], Functions.OverChannels, true, Job.Default);
+            data, new SkyModel([], [component]),
+            [Functions.EmitterOf(component)], Functions.OverChannels, true, Job.Default);
         return (sums.Sources[0], data.Samples.NaturalScale);
     }
 
@@ -228,14 +233,16 @@ public class OperatorTests
 
     private static int TimeOf(Sample sample) => Array.IndexOf(Set.Survey.TimesMjd, sample.TimeMjd);
 
-    private static Complex LogOf(int time, int antenna) => new(0.1 * Math.Sin(time + antenna), Math.Cos(time * (antenna + 2)));
+    private static Complex LogOf(int time, int antenna) =>
+        new(0.1 * Math.Sin(time + antenna), Math.Cos(time * (antenna + 2)));
 
     private static Complex DelayOf(int time, int antenna) => new(0, 3 * Math.Sin(time - (2 * antenna)));
 
     private static Complex GainOf(Sample sample)
     {
         Complex Of(int antenna) => Complex.Exp(
-            LogOf(TimeOf(sample), antenna) + (DelayOf(TimeOf(sample), antenna) * PlainSource.OverBand(sample.FrequencyHz)));
+            LogOf(TimeOf(sample), antenna)
+                + (DelayOf(TimeOf(sample), antenna) * PlainSource.OverBand(sample.FrequencyHz)));
         return Of(0) * Complex.Conjugate(Of(1));
     }
 
@@ -243,7 +250,8 @@ public class OperatorTests
     {
         static Complex[] Table(Func<int, int, Complex> value) =>
             [.. Enumerable.Range(0, 2 * Set.IntegrationCount).Select(at => value(at / 2, at % 2))];
-        return new GainTable(["A", "B"], [Table(LogOf), Table(DelayOf)], [Functions.OverChannels[1]], [GainTable.Delay]);
+        return new GainTable(
+            ["A", "B"], [Table(LogOf), Table(DelayOf)], [Functions.OverChannels[1]], [GainTable.Delay]);
     }
 
     private sealed class SlopingBeam : IDirectionTerm

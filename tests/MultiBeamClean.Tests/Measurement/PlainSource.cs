@@ -37,7 +37,8 @@ internal sealed record PlainSource(double L, double M, double FluxJy)
         return new Component(L, M, [FluxJy, SlopeJy])
         {
             Pixel = pixel,
-            Shape = RingRadius > 0 ? new RingShape(RingRadius, blur) : blur.LL > 0 ? new GaussianShape(blur) : Shape.Point,
+            Shape = RingRadius > 0 ? new RingShape(RingRadius, blur)
+                : blur.LL > 0 ? new GaussianShape(blur) : Shape.Point,
             Motion = new Motion(PerHour.L, PerHour.M, PerHour.Growth),
         };
     }

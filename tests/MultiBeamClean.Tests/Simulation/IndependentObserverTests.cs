@@ -47,7 +47,8 @@ public sealed class IndependentObserverTests : IDisposable
             double error = ours.Zip(theirs).Max(sample => (sample.First - sample.Second).Magnitude);
             double share = error / theirs.Max(value => value.Magnitude);
             Assert.Equal(theirs.Length, ours.Length);
-            Assert.True(share < (pair.First.ContainsKey("primaryBeam") ? 2e-3 : 1e-4), $"{pair.First["name"]}: {share}");
+            Assert.True(
+                share < (pair.First.ContainsKey("primaryBeam") ? 2e-3 : 1e-4), $"{pair.First["name"]}: {share}");
         });
     }
 

@@ -33,7 +33,8 @@ public class InjectionTests
         ];
         Scenario gapped = Field with { Gaps = [(0, 0.3)] };
         var view = new InjectedSource(Observe(gapped), added, InstrumentModel.Perfect);
-        Sample[] whole = [.. DirectSum.Samples(Simulator.Create(gapped with { Sources = [.. Field.Sources, .. added] }))];
+        Sample[] whole =
+            [.. DirectSum.Samples(Simulator.Create(gapped with { Sources = [.. Field.Sources, .. added] }))];
         Assert.Equal(whole.Length, DirectSum.Samples(view).Count());
         Assert.All(DirectSum.Samples(view).Zip(whole), pair =>
         {
@@ -83,7 +84,8 @@ public class InjectionTests
     {
         ScenarioSource flare = new(-1, 1, 0.02) { LightCurve = LightCurveShape.Flare(3, 0.5, 0.1) };
         List<string> warnings = [];
-        var options = new CompletenessOptions { FluxesJy = [1e-6], Durations = [Duration.FromSeconds(600)], Trials = 6 };
+        var options =
+            new CompletenessOptions { FluxesJy = [1e-6], Durations = [Duration.FromSeconds(600)], Trials = 6 };
         CompletenessPoint point = Assert.Single(
             Completeness.Measure(Clean(Field with { Sources = [flare] }), options, new Job { Warn = warnings.Add }));
         Assert.Equal((0, null), (point.Recovered, point.UpperLimitJy));
@@ -111,7 +113,8 @@ public class InjectionTests
         Assert.Contains(cause, Assert.Throws<MultiBeamCleanException>(measure).Message);
     }
 
-    private static VisibilitySet Observe(Scenario scenario) => VisibilitySet.Create(Simulator.Create(scenario), Job.Default);
+    private static VisibilitySet Observe(Scenario scenario) =>
+        VisibilitySet.Create(Simulator.Create(scenario), Job.Default);
 
     private static CleanResult Clean(Scenario scenario)
     {
