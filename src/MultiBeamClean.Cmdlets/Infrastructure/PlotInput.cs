@@ -73,7 +73,9 @@ internal sealed class PlotInput
         }
 
         // Images have their own caption, as that follows the view.
-        Subject?[] about = first is CleanResult or SkyImage ? [] : [.. Values.Select(Subject.Of).Distinct()];
+        Subject?[] about = first is CleanResult or SkyImage or RotationMeasure
+            ? []
+            : [.. Values.Select(Subject.Of).Distinct()];
         options = about.Contains(null) ? options : options with
         {
             Caption = Caption.Of(about.Select(one => (one!.Metadata, one.Direction ?? one.Centre, one.Name))),
@@ -94,6 +96,10 @@ internal sealed class PlotInput
             AntennaGain => GainChart.Draw(All<AntennaGain>(), options, job),
             DataQuality => QualityChart.Draw(All<DataQuality>(), options),
             CompletenessPoint => CompletenessChart.Draw(All<CompletenessPoint>(), options),
+            ProfilePoint =>
+                FollowUpCharts.Profiles(Curves<ProfilePoint>(point => point.Phase, _ => "profile"), options),
+            RotationMeasure =>
+                FollowUpCharts.RotationMeasures(Curves<RotationMeasure>(one => one.Mjd, _ => "source"), options),
             MajorCycle => LogCharts.Convergence(Curves<MajorCycle>(cycle => cycle.Number, _ => "clean"), options),
             _ when items.Count > 1 => throw new MultiBeamCleanException("CannotPlot", $"Several {subjects[0]} cannot share a picture. Use ForEach-Object to draw each in a file of its own."),
             DynamicSpectrum spectrum => SpectrumChart.Draw(
@@ -108,6 +114,7 @@ internal sealed class PlotInput
     {
         (SkyImage or CleanResult or VisibilitySet or DynamicSpectrum or LightCurvePoint or RadialProfilePoint or MajorCycle) and var known => known,
         (Transient or AntennaGain or DataQuality or CompletenessPoint) and var known => known,
+        (ProfilePoint or RotationMeasure) and var known => known,
         BeamSet beams => beams.DirtyImage,
         _ when (LooseObjects.Number(item, "Mjd"), LooseObjects.Number(item, "Flux")) is (double mjd, double flux) => new LightCurvePoint(mjd, flux, LooseObjects.Number(item, "Error") ?? 0),
         _ when (LooseObjects.Number(item, "RadiusArcsec"), LooseObjects.Number(item, "Rms")) is (double radius, double rms) => new RadialProfilePoint(radius, rms),
@@ -119,6 +126,8 @@ internal sealed class PlotInput
         SkyImage or CleanResult => "images",
         LightCurvePoint => "light curves",
         RadialProfilePoint => "radial profiles",
+        ProfilePoint => "folded profiles",
+        RotationMeasure => "rotation measures",
         MajorCycle => "major cycles",
         DynamicSpectrum => "dynamic spectra",
         Transient => "transients",

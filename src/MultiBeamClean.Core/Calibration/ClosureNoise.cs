@@ -9,8 +9,8 @@ namespace MultiBeamClean.Calibration;
 /// </summary>
 internal sealed class ClosureNoise
 {
-    // Missing sky puts a little more than its share into the directions of the gains.
-    private const double SkyMargin = 1.5;
+    /// <summary>Missing sky puts a little more than its share into the directions of the gains.</summary>
+    public const double SkyMargin = 1.5;
 
     private readonly List<(Power Amplitude, Power Phase)> levels = [];
     private readonly double white;
@@ -36,8 +36,9 @@ internal sealed class ClosureNoise
     }
 
     /// <summary>Whether on some timescale the gains' directions hold more than their share.</summary>
-    public bool SuggestsGains(bool amplitudes) =>
-        levels.Exists(level => Suggests(level.Phase) || (amplitudes && Suggests(level.Amplitude)));
+    public bool SuggestsPhases => levels.Exists(level => Suggests(level.Phase, SkyMargin));
+
+    public bool SuggestsAmplitudes(double margin) => levels.Exists(level => Suggests(level.Amplitude, margin));
 
     /// <summary>The variance at unit weight of errors that last so many intervals.</summary>
     public double VarianceOver(double intervals, bool ofAmplitudes)
@@ -119,9 +120,11 @@ internal sealed class ClosureNoise
     private double VarianceOf(Power power) =>
         power.ClosureCount >= 1 ? Math.Max(white, power.Closure / power.ClosureCount) : white;
 
-    private bool Suggests(Power power)
+    private bool Suggests(Power power, double margin)
     {
-        double variance = VarianceOf(power), margin = variance > SkyMargin * white ? SkyMargin : 1;
+        // Where the rest is noise, no sky is missing.
+        double variance = VarianceOf(power);
+        margin = variance > SkyMargin * white ? margin : 1;
         return power.GainCount > 0
             && power.Gains > margin * variance * Objective.PriceOf(2 * levels.Count, power.GainCount);
     }

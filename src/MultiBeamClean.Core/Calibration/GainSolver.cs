@@ -6,13 +6,13 @@ using MultiBeamClean.Measurement;
 namespace MultiBeamClean.Calibration;
 
 /// <summary>
-/// Solves V = c · g_p g_q* · M + d · g_p g_q* · e for smooth antenna gains g, a smooth factor c common to all, and
-/// a change d of one source e that is free in every interval. Each antenna is solved in turn, as in StefCal. Because d
-/// is free, c comes from the rest of the sky alone, and no gain can flatten that source's light curve.
+/// Solves V = g_p g_q* (c M + d e) for smooth antenna gains g, one antenna after another as in StefCal. The change d of
+/// one source e is free in every interval, so no gain can flatten that source's curve. What all amplitudes share is
+/// left as it was, in c, for <see cref="CommonGain"/> to judge.
 /// </summary>
 internal sealed class GainSolver
 {
-    private const int MostSweeps = 40, SweepsThatChoose = 6;
+    private const int MostSweeps = 30, SweepsThatChoose = 5;
 
     // Prior variances where nothing is known: any phase, and amplitudes good to a third.
     private const double PhaseVariance = 1, AmplitudeVariance = 0.1;
@@ -26,45 +26,37 @@ internal sealed class GainSolver
     private readonly bool isSmooth;
     private readonly double white;
     private readonly Complex[] gains, products;
-    private readonly double[] powers;
+    private readonly double[] powers, common, changesJy;
     private readonly Series[] phases, amplitudes;
-    private Series common = new();
-    private double[] commonFactors, changesJy;
-    private double phaseNoise, amplitudeNoise;
+    private double phaseNoise, amplitudeNoise, scale = 1;
 
-    /// <param name="start">[interval × antennas + antenna].</param>
+    /// <param name="start">Logarithms, as [interval × antennas + antenna].</param>
     /// <param name="isSmooth">False solves each interval by itself.</param>
     public GainSolver(GainSums sums, Complex[] start, double[] steps, bool isSmooth, double whiteVariance)
     {
-        (this.sums, gains, this.isSmooth, white, pairs) =
-            (sums, [.. start], isSmooth, whiteVariance, Baselines.PairsOf(sums.AntennaCount));
+        (this.sums, this.isSmooth, white) = (sums, isSmooth, whiteVariance);
+        pairs = Baselines.PairsOf(AntennaCount);
         (phaseSmoother, amplitudeSmoother) = (new(steps, PhaseVariance, 2), new(steps, AmplitudeVariance, 1));
         (products, powers) = (new Complex[sums.Model.Length], new double[sums.Model.Length]);
         phases = [.. Enumerable.Range(0, AntennaCount).Select(_ => new Series())];
         amplitudes = Array.ConvertAll(phases, _ => new Series());
-        (commonFactors, changesJy) = (Array.ConvertAll(steps, _ => 1.0), new double[steps.Length]);
-        (ChangeWeights, FluxErrors, IsSolved) =
-            (new double[steps.Length], new double[steps.Length], new bool[gains.Length]);
+        (changesJy, IsSolved, amplitudeNoise) = (new double[steps.Length], new bool[start.Length], white);
+        for (int at = 0; at < sums.Model.Length; at++)
+        {
+            (int first, (int p, int q)) = (at / pairs.Length * AntennaCount, pairs[at % pairs.Length]);
+            IsSolved[first + p] |= sums.Model[at].ModelPower > 0;
+            IsSolved[first + q] |= sums.Model[at].ModelPower > 0;
+        }
+
+        double[] shared = GainTable.SharedLogs(start, IsSolved, AntennaCount);
+        gains = [.. start.Select((log, at) => Complex.Exp(log - shared[at / AntennaCount]))];
+        common = Array.ConvertAll(shared, log => Math.Exp(2 * log));
     }
 
     /// <summary>The fall in −2 ln L from gains of one, net of the price of their freedom.</summary>
-    public double Evidence => phases.Concat(amplitudes).Append(common).Sum(series => series.Evidence);
+    public double Evidence => phases.Concat(amplitudes).Sum(series => series.Evidence);
 
-    public double Parameters => phases.Concat(amplitudes).Append(common).Sum(series => series.Parameters);
-
-    /// <summary>The factor by which the model would best be scaled under these gains.</summary>
-    public double ModelScale { get; private set; } = 1;
-
-    /// <summary>The change d of the free source in each interval.</summary>
-    public double[] ChangesJy => changesJy;
-
-    /// <summary>Its inverse variances, which allow for the common factor where that is solved.</summary>
-    public double[] ChangeWeights { get; }
-
-    /// <summary>Whether the rest of the sky shows a common factor.</summary>
-    public bool HasCommonFactor => common.Parameters > 0;
-
-    public double[] FluxErrors { get; }
+    public double Parameters => phases.Concat(amplitudes).Sum(series => series.Parameters);
 
     public bool[] IsSolved { get; }
 
@@ -90,18 +82,38 @@ internal sealed class GainSolver
         return new ClosureNoise(residuals, weights, AntennaCount, white);
     }
 
-    /// <summary>
-    /// The median over the antennas of the signal-to-noise ratio of a gain that is constant throughout.
-    /// </summary>
-    public double SignalToNoise()
+    /// <summary>For a typical antenna, of a gain that is constant throughout.</summary>
+    public double SignalToNoise() => Math.Sqrt(2 * sums.Model.Sum(cell => cell.ModelPower) / (AntennaCount * white));
+
+    /// <summary>Gives the model's flux, and the free source's, their best values under the present gains.</summary>
+    public void SolveFluxes()
     {
-        Combine();
-        return Math.Sqrt(Statistics.Median(
-            Enumerable.Range(0, AntennaCount).Select(antenna => Measure(antenna).Weights.Sum())) / white);
+        Projection[] all = [.. Enumerable.Range(0, IntervalCount).Select(Project)];
+        (double data, double power) = (amplitudeNoise / AmplitudeVariance, amplitudeNoise / AmplitudeVariance);
+        foreach ((Projection one, double factor) in all.Zip(common))
+        {
+            double share = one.SourcePower > 0 ? one.Overlap / one.SourcePower : 0;
+            data += factor * (one.Data - (share * one.SourceData));
+            power += factor * factor * Math.Max(0, one.Power - (share * one.Overlap));
+        }
+
+        scale = data / power is > 0.25 and < 4 and double best ? best : 1;
+        foreach ((int at, Projection one) in all.Index().Where(one => one.Item.SourcePower > 0))
+        {
+            changesJy[at] = (one.SourceData - (scale * common[at] * one.Overlap)) / one.SourcePower;
+        }
+    }
+
+    /// <summary>The factor by which the whole model would best be scaled under the present gains.</summary>
+    public double ModelScale()
+    {
+        Projection[] all = [.. Enumerable.Range(0, IntervalCount).Select(Project)];
+        return all.Zip(common, (one, factor) => one.Data * factor).Sum()
+            / all.Zip(common, (one, factor) => one.Power * factor * factor).Sum();
     }
 
     /// <param name="closure">The noise that the gains are judged against, until a solution tells it better.</param>
-    public void Solve(bool withAmplitudes, bool isSourceFree, ClosureNoise closure)
+    public void Solve(bool withAmplitudes, ClosureNoise closure)
     {
         for (int at = 0; at < gains.Length && !withAmplitudes; at++)
         {
@@ -112,12 +124,12 @@ internal sealed class GainSolver
         (phaseNoise, amplitudeNoise) = (closure.VarianceOver(1, false), closure.VarianceOver(1, true));
         for (int round = 0; round < 3; round++)
         {
-            Sweep(withAmplitudes, isSourceFree);
+            Sweep(withAmplitudes);
             closure = round == 0 && Evidence > 0 ? Closure() : closure;
-            (double phase, double amplitude) =
-                (closure.VarianceOver(IntervalOf(phases), false), closure.VarianceOver(IntervalOf(amplitudes), true));
-            if (!isSmooth || Math.Abs(Math.Log(phase / phaseNoise)) + (withAmplitudes
-                ? Math.Abs(Math.Log(amplitude / amplitudeNoise)) : 0) < 0.3)
+            double phase = closure.VarianceOver(IntervalOf(phases), false);
+            double amplitude = withAmplitudes ? closure.VarianceOver(IntervalOf(amplitudes), true) : amplitudeNoise;
+            if (!isSmooth || Math.Abs(Math.Log(phase / phaseNoise))
+                + Math.Abs(Math.Log(amplitude / amplitudeNoise)) < 0.5)
             {
                 return;
             }
@@ -126,23 +138,12 @@ internal sealed class GainSolver
         }
     }
 
-    /// <summary>ln g with half the common factor in each antenna, and a mean amplitude of one.</summary>
+    /// <summary>ln g, with half of the common factor in each antenna.</summary>
     public Complex[] Logs()
     {
-        Complex[] logs =
-            [.. gains.Select((gain, at) => Complex.Log(gain) + (Math.Log(commonFactors[at / AntennaCount]) / 2))];
-        if (amplitudes.Append(common).All(series => series.Parameters == 0))
-        {
-            return Array.ConvertAll(logs, log => new Complex(0, log.Imaginary));
-        }
-
-        // Antennas that need no correction keep the flux scale; otherwise it is that of the median antenna.
-        double level = Statistics.Median(Enumerable.Range(0, AntennaCount).Select(antenna =>
-            logs.Where((_, at) => at % AntennaCount == antenna && IsSolved[at]).Select(log => log.Real)
-                .DefaultIfEmpty(double.NaN).Average()));
-        level = double.IsFinite(level) ? level : 0;
-        ModelScale = BestScale() * Math.Exp(2 * level);
-        return Array.ConvertAll(logs, log => log - level);
+        bool hasAmplitudes = Array.Exists(amplitudes, series => series.Parameters > 0);
+        return [.. gains.Select((gain, at) => new Complex(
+            (hasAmplitudes ? Math.Log(gain.Magnitude) : 0) + (Math.Log(common[at / AntennaCount]) / 2), gain.Phase))];
     }
 
     [MethodImpl(Simd.Inline)]
@@ -152,18 +153,11 @@ internal sealed class GainSolver
     private Complex GainOf(int interval, int p, int q) =>
         gains[(interval * AntennaCount) + p] * Complex.Conjugate(gains[(interval * AntennaCount) + q]);
 
-    private double IntervalOf(Series[] series) =>
-        IntervalCount / Math.Max(1, series.Where(one => one.Parameters > 0).Select(one => one.Parameters)
-            .DefaultIfEmpty(1).Average());
+    private double IntervalOf(Series[] all) =>
+        IntervalCount / Math.Max(1, all.Select(one => one.Parameters).Where(count => count > 0).DefaultIfEmpty()
+            .Average());
 
-    private double BestScale()
-    {
-        Projection[] all = [.. Enumerable.Range(0, IntervalCount).Select(Project)];
-        return all.Select((one, at) => one.Data * commonFactors[at])
-            .Sum() / all.Select((one, at) => one.Power * commonFactors[at] * commonFactors[at]).Sum();
-    }
-
-    private void Sweep(bool withAmplitudes, bool isSourceFree)
+    private void Sweep(bool withAmplitudes)
     {
         for (int sweep = 0; sweep < MostSweeps; sweep++)
         {
@@ -171,30 +165,29 @@ internal sealed class GainSolver
             bool chooses = sweep < SweepsThatChoose, isCoherent = sweep >= 2;
             if (isCoherent)
             {
-                SolveCommon(withAmplitudes, isSourceFree, chooses);
+                SolveFluxes();
             }
 
             Combine();
-            double change = Enumerable.Range(0, AntennaCount)
+            Complex[] before = [.. gains];
+            double weight = Enumerable.Range(0, AntennaCount)
                 .Sum(antenna => SolveAntenna(antenna, withAmplitudes && isCoherent, chooses));
-            if (withAmplitudes && (chooses || !HasCommonFactor))
+            if (withAmplitudes)
             {
-                RemoveMedianAmplitude();
+                double[] shared = GainTable.SharedLogs(Array.ConvertAll(gains, Complex.Log), IsSolved, AntennaCount);
+                for (int at = 0; at < gains.Length; at++)
+                {
+                    gains[at] *= Math.Exp(-shared[at / AntennaCount]);
+                }
             }
 
-            // A change of χ² far below one for each antenna is no change.
-            if (sweep >= SweepsThatChoose && change < 0.1 * AntennaCount + (1e-3 * Parameters))
+            // A change far below the errors of the parameters is no change.
+            double change = gains.Zip(before, (now, then) => Norm(now - then)).Average() * weight / phaseNoise;
+            if (isCoherent && (Evidence == 0 || (!chooses && change < 1 + (0.01 * Parameters))))
             {
                 break;
             }
         }
-
-        if (!HasCommonFactor)
-        {
-            SolveCommon(withAmplitudes: false, isSourceFree, chooses: false);
-        }
-
-        ModelScale = BestScale() * commonFactors.Average();
     }
 
     [MethodImpl(Simd.Hot)]
@@ -202,16 +195,16 @@ internal sealed class GainSolver
     {
         for (int interval = 0, at = 0; interval < IntervalCount; interval++)
         {
-            (double c, double d) = (commonFactors[interval], changesJy[interval]);
+            (double c, double d) = (scale * common[interval], changesJy[interval]);
             for (int end = at + pairs.Length; at < end; at++)
             {
                 (products[at], powers[at]) = (c * sums.Model[at].ModelResidual, c * c * sums.Model[at].ModelPower);
                 if (d != 0)
                 {
                     ref SignalSums source = ref sums.Sources[0][at];
+                    double added = d * ((2 * c * source.ModelSignal.Real) + (d * source.SignalPower));
                     products[at] += d * source.SignalResidual;
-                    powers[at] =
-                        Math.Max(0, powers[at] + (d * ((2 * c * source.ModelSignal.Real) + (d * source.SignalPower))));
+                    powers[at] = Math.Max(0, powers[at] + added);
                 }
             }
         }
@@ -224,15 +217,15 @@ internal sealed class GainSolver
         (var values, var weights) = (new Complex[IntervalCount], new double[IntervalCount]);
         for (int interval = 0; interval < values.Length; interval++)
         {
+            ReadOnlySpan<Complex> others = gains.AsSpan(interval * AntennaCount, AntennaCount);
             (Complex sum, double weight) = (0, 0);
-            for (int q = 0; q < AntennaCount; q++)
+            for (int q = 0; q < others.Length; q++)
             {
                 if (q != p)
                 {
-                    (int at, Complex other) =
-                        ((interval * pairs.Length) + Baselines.IndexOf(p, q), gains[(interval * AntennaCount) + q]);
-                    sum += (p < q ? products[at] : Complex.Conjugate(products[at])) * other;
-                    weight += powers[at] * Norm(other);
+                    int at = (interval * pairs.Length) + Baselines.IndexOf(p, q);
+                    sum += (p < q ? products[at] : Complex.Conjugate(products[at])) * others[q];
+                    weight += powers[at] * Norm(others[q]);
                 }
             }
 
@@ -242,74 +235,61 @@ internal sealed class GainSolver
         return (values, weights);
     }
 
+    // Returns the antenna's whole weight.
     [MethodImpl(Simd.Hot)]
     private double SolveAntenna(int antenna, bool withAmplitude, bool chooses)
     {
         (Complex[] measured, double[] weights) = Measure(antenna);
-        (var errors, var precisions, var sizes) =
-            (new Complex[IntervalCount], new double[IntervalCount], new double[IntervalCount]);
+        (var errors, var precisions) = (new Complex[IntervalCount], new double[IntervalCount]);
+        double SizeAt(int interval) => Math.Sqrt(Norm(gains[(interval * AntennaCount) + antenna]));
         for (int interval = 0; interval < errors.Length; interval++)
         {
-            double size = sizes[interval] = Math.Sqrt(Norm(gains[(interval * AntennaCount) + antenna]));
-            (errors[interval], precisions[interval]) =
-                ((measured[interval] / size) - 1, weights[interval] * size * size / phaseNoise);
-            IsSolved[(interval * AntennaCount) + antenna] = weights[interval] > 0;
+            // An error of amplitude is no reason for a phase. Where the noise is large, though, the amplitude is its
+            // weight.
+            double size = SizeAt(interval), precision = precisions[interval] =
+                weights[interval] * size * size / phaseNoise;
+            errors[interval] =
+                (measured[interval] / (precision > 100 ? measured[interval].Magnitude + 1e-30 : size)) - 1;
         }
 
-        Complex[] turns = Smooth(phaseSmoother, phases[antenna], errors, precisions, chooses).Values;
+        Complex[] turns = Smooth(phaseSmoother, phases[antenna], errors, precisions, chooses);
         for (int interval = 0; interval < errors.Length; interval++)
         {
-            turns[interval] = Norm(turns[interval] + 1) is > 0 and double norm
-                ? (turns[interval] + 1) / Math.Sqrt(norm)
-                : 1;
+            Complex turn = turns[interval] + 1;
+            turns[interval] = Norm(turn) > 0 ? turn / Math.Sqrt(Norm(turn)) : 1;
             errors[interval] = (measured[interval] * Complex.Conjugate(turns[interval])).Real - 1;
             precisions[interval] = weights[interval] / amplitudeNoise;
         }
 
         Complex[]? swells = withAmplitude
-            ? Smooth(amplitudeSmoother, amplitudes[antenna], errors, precisions, chooses).Values : null;
-        double change = 0;
+            ? Smooth(amplitudeSmoother, amplitudes[antenna], errors, precisions, chooses)
+            : null;
         for (int interval = 0; interval < errors.Length; interval++)
         {
-            ref Complex gain = ref gains[(interval * AntennaCount) + antenna];
-            Complex next = turns[interval] * (swells is null
-                ? sizes[interval]
-                : Math.Max(LeastAmplitude, 1 + swells[interval].Real));
-            (change, gain) = (change + (weights[interval] * Norm(next - gain) / phaseNoise), next);
+            double size = swells is null ? SizeAt(interval) : Math.Max(LeastAmplitude, 1 + swells[interval].Real);
+            gains[(interval * AntennaCount) + antenna] = size * turns[interval];
         }
 
-        return change;
+        return weights.Sum();
     }
 
-    private (Complex[] Values, double[] Variances) Smooth(
-        WalkSmoother smoother, Series series, Complex[] values, double[] weights, bool chooses)
+    private Complex[] Smooth(WalkSmoother smoother, Series series, Complex[] values, double[] weights, bool chooses)
     {
         if (!isSmooth)
         {
             const double Least = CalibrationOptions.LeastSignalToNoise * CalibrationOptions.LeastSignalToNoise;
             weights = Array.ConvertAll(weights, weight => weight > Least ? weight : 0);
             series.Rate = double.PositiveInfinity;
-            series.Evidence = values.Zip(weights, (value, weight) => weight > 0
-                ? (weight * Norm(value)) - Math.Log(1 + weight) : 0).Sum();
+            series.Evidence = values.Zip(weights, (value, weight) => (weight * Norm(value)) - Math.Log(1 + weight))
+                .Sum();
         }
         else if (chooses)
         {
             (series.Rate, series.Evidence) = smoother.Choose(values, weights);
         }
 
-        (Complex[] smooth, double[] variances, series.Parameters) = smoother.Smooth(values, weights, series.Rate);
-        return (smooth, variances);
-    }
-
-    // What the antennas share belongs to the common factor. The median is not moved by one antenna that fails.
-    private void RemoveMedianAmplitude()
-    {
-        for (int first = 0; first < gains.Length; first += AntennaCount)
-        {
-            int[] solved = [.. Enumerable.Range(first, AntennaCount).Where(at => IsSolved[at])];
-            double median = Statistics.Median(solved.Select(at => gains[at].Magnitude));
-            Array.ForEach(solved, at => gains[at] /= median);
-        }
+        (Complex[] smooth, _, series.Parameters) = smoother.Smooth(values, weights, series.Rate);
+        return smooth;
     }
 
     [MethodImpl(Simd.Hot)]
@@ -328,50 +308,6 @@ internal sealed class GainSolver
         }
 
         return total;
-    }
-
-    private void SolveCommon(bool withAmplitudes, bool isSourceFree, bool chooses)
-    {
-        // Where the rest of the sky holds less than this share, the difference is rounding.
-        const double LeastShare = 1e-4;
-        Projection[] all = [.. Enumerable.Range(0, IntervalCount).Select(Project)];
-        (var factors, var weights) = (new double[all.Length], new double[all.Length]);
-        foreach ((int at, Projection one) in all.Index())
-        {
-            double share = isSourceFree && one.SourcePower > 0 ? one.Overlap / one.SourcePower : 0, power =
-                one.Power - (share * one.Overlap);
-            (factors[at], weights[at]) = power > LeastShare * one.Power
-                ? ((one.Data - (share * one.SourceData)) / power, power / amplitudeNoise) : (1, 0);
-        }
-
-        double mean =
-            (Vectors.Dot(factors, weights) + (1 / AmplitudeVariance)) / (weights.Sum() + (1 / AmplitudeVariance));
-        common = withAmplitudes ? common : new Series();
-        (Complex[] errors, double[] variances) = withAmplitudes
-            ? Smooth(amplitudeSmoother, common, Array.ConvertAll(factors, factor => (Complex)(factor - mean)), weights,
-                chooses)
-            : (new Complex[all.Length], new double[all.Length]);
-        commonFactors = Array.ConvertAll(errors, error => Math.Max(LeastAmplitude * LeastAmplitude, mean + error.Real));
-        changesJy = new double[all.Length];
-        foreach ((int at, Projection one) in all.Index().Where(one => one.Item.SourcePower > 0))
-        {
-            changesJy[at] = isSourceFree ? (one.SourceData - (commonFactors[at] * one.Overlap)) / one.SourcePower : 0;
-            ChangeWeights[at] =
-                one.SourcePower / amplitudeNoise * (HasCommonFactor ? weights[at] * amplitudeNoise / one.Power : 1);
-        }
-
-        for (int at = 0; at < all.Length; at++)
-        {
-            FluxErrors[at] = HasCommonFactor ? Math.Sqrt(variances[at]) : ScatterOfMean(at);
-        }
-    }
-
-    // A common factor that cannot be solved for is as uncertain as the mean of the antennas' own errors.
-    private double ScatterOfMean(int interval)
-    {
-        double[] logs = [.. Enumerable.Range(interval * AntennaCount, AntennaCount).Where(at => IsSolved[at])
-            .Select(at => Math.Log(gains[at].Magnitude))];
-        return logs.Length == 0 ? 0 : 2 * Math.Sqrt(Vectors.Dot(logs, logs)) / logs.Length;
     }
 
     private record struct Projection(double Power, double Data, double SourcePower, double SourceData, double Overlap);

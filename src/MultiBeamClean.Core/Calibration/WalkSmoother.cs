@@ -19,6 +19,13 @@ internal sealed class WalkSmoother(double[] steps, double widestVariance, int pa
     // Rates a factor of four apart give intervals a factor of two apart.
     private const double RateRatio = 4;
 
+    /// <summary>The time from each solution to the one before, in units of the usual step.</summary>
+    public static double[] StepsOf(double[] timesMjd)
+    {
+        double[] steps = [0, .. timesMjd.Zip(timesMjd.Skip(1), (earlier, later) => later - earlier)];
+        return steps.Length > 1 ? Vectors.Scaled(steps, 1 / Statistics.Median(steps[1..])) : steps;
+    }
+
     /// <summary>The likeliest rate, and its fall in −2 ln L from having no error, less the price of choosing.</summary>
     /// <param name="weights">Inverse variances of one part.</param>
     public (double Rate, double Evidence) Choose(Complex[] values, double[] weights)

@@ -79,6 +79,22 @@ internal sealed class CycleRules(OrthogonalBeamSet beams, CleanSettings settings
         ? state with { DeepMask = scales.Surroundings(state.Model.Pixels, beams.RestoringBeam, MaskWidths) }
         : state;
 
+    /// <summary>
+    /// Widens the automatic mask to all scales, and to the surroundings of all emission that stands out. With few
+    /// baselines the sidelobes of a resolved source pass for noise, and only cleaning around it can lower them.
+    /// </summary>
+    public CleanState Widened(CleanState state, float[] residual)
+    {
+        const double EmissionSigmas = 4, WideWidths = 1.5;
+        (float[] restored, var painter) = ([.. residual], new Painter(beams.Geometry, beams.RestoringBeam));
+        Component[] inside = [.. state.Model.Components().Where(one => beams.Geometry.Contains(one.L, one.M))];
+        Array.ForEach(inside, one => painter.Add(restored, one, one.Coefficients[0]));
+        double levelJy = EmissionSigmas * Noise.SigmasJy[0];
+        Component[] emission = Array.FindAll(inside, one =>
+            Math.Abs(restored[Painter.Neighbours(beams.Geometry, one.L, one.M)[0].Pixel]) > levelJy);
+        return state with { DeepMask = scales.Footprint(emission, beams.RestoringBeam, WideWidths) };
+    }
+
     public StopReason? ReasonToStop(CleanState state)
     {
         double peakJy = PeakOf(state);

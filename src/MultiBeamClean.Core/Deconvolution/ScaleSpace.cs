@@ -92,6 +92,18 @@ internal sealed class ScaleSpace
             .Where(place => allowed[at]?[place] ?? true).Select(place => place + OffsetOf(at))),
     ];
 
+    /// <summary>A mask that allows every scale wherever some components of any scale reach.</summary>
+    public int[] Footprint(Component[] components, RestoringBeam beam, double radiusWidths)
+    {
+        var near = new float[Scales[0].PlaceCount];
+        var painter = new Painter(Scales[0].Geometry, beam);
+        double least = Math.Pow(0.5, 4 * radiusWidths * radiusWidths);
+        Array.ForEach(components, one => painter.Add(near, one, 1 / painter.ResponseAt(one, one.L, one.M)));
+        return [.. Scales.SelectMany((scale, at) => Enumerable.Range(0, scale.PlaceCount)
+            .Where(place => near[scale.PixelOf(place)] > least && (allowed[at]?[place] ?? true))
+            .Select(place => place + OffsetOf(at)))];
+    }
+
     public double PeakAmong(int[] mask) => maps.Select((map, at) => Boosts[at] * map.PeakAmong(PartOf(mask, at))).Max();
 
     /// <summary>The strongest places above a level, and the level of those left out for want of room.</summary>

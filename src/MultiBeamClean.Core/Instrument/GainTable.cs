@@ -25,6 +25,41 @@ internal sealed record GainTable(string[] Antennas, Complex[][] Logs, double[][]
 
     public bool HasAmplitudes => Array.Exists(Logs[0], log => log.Real != 0);
 
+    /// <summary>
+    /// The log amplitude that the antennas share at each time. It is a mean in which an antenna counts for less the
+    /// more it strays, so one that fails does not move it; and its weights are fixed, so it is as smooth as the gains.
+    /// </summary>
+    public static double[] SharedLogs(Complex[] logs, bool[] isSolved, int antennaCount)
+    {
+        double[][] byTime =
+            [.. logs.Zip(isSolved, (log, solved) => solved ? log.Real : double.NaN).Chunk(antennaCount)];
+        var variances = new double[antennaCount];
+        foreach (double[] all in byTime)
+        {
+            double median = Statistics.Median(all);
+            for (int antenna = 0; antenna < antennaCount; antenna++)
+            {
+                variances[antenna] += double.IsNaN(all[antenna]) ? 0 : Math.Pow(all[antenna] - median, 2);
+            }
+        }
+
+        double usual = Statistics.Median(variances) + 1e-12;
+        double[] weights = Array.ConvertAll(variances, variance => 1 / (usual + variance));
+        return Array.ConvertAll(byTime, all =>
+        {
+            (double sum, double total) = (0, 0);
+            for (int antenna = 0; antenna < antennaCount; antenna++)
+            {
+                double weight = double.IsNaN(all[antenna]) ? 0 : weights[antenna];
+                (sum, total) = (sum + (weight > 0 ? weight * all[antenna] : 0), total + weight);
+            }
+
+            return total > 0 ? sum / total : 0;
+        });
+    }
+
+    public double[] SharedLogs() => SharedLogs(Logs[0], IsSolved, Antennas.Length);
+
     public static string NameOfWindow(int window) => Invariant($"window {window}");
 
     /// <summary>Multiplies a row's values by (g_p g_q*)^power: 1 observes a sky, and −1 corrects data.</summary>

@@ -21,10 +21,16 @@ internal sealed class Flagger
     // The power that the baselines together must add before they are all flagged.
     private const double LeastSliceLevel = 1.5;
 
+    // A flag is given back only this far below the limit, or one near it would come and go for ever.
+    private const double Hysteresis = 0.7;
+
+    // Where interference hits a minority of the baselines, those within this many sigma of the model stay.
+    private const double SparedSigmas = 2.5;
+
     private readonly NoiseModel layout;
     private readonly RobustLevels levels;
     private readonly GainTable? gains;
-    private readonly bool isFinal;
+    private readonly bool isFinal, hasModel;
     private readonly double sampleLimit, sliceLogProbability, leastVariance;
 
     private Flagger(VisibilitySet set, NoiseModel layout, RobustLevels levels, GainTable? gains, bool isFinal,
@@ -32,6 +38,8 @@ internal sealed class Flagger
     {
         (this.layout, this.levels, this.gains, this.isFinal, this.leastVariance) =
             (layout, levels, gains, isFinal, leastVariance);
+
+        hasModel = leastVariance > 0;
 
         // w |r|² / 2 of Gaussian noise is exponential.
         sampleLimit = Math.Log(set.SampleCount / Objective.FalseAlarmRate);
@@ -94,7 +102,7 @@ internal sealed class Flagger
             Slice slice = part.Slices[channel];
             if (slice.IsSuspect || IsRaised(slice.Power / Allowance(time, channel), slice.Count))
             {
-                JudgeSlice(SamplesOf(chunk, rows, channel), part);
+                JudgeSlice(SamplesOf(chunk, rows, channel), Spared(time), part);
             }
         }
 
@@ -120,6 +128,9 @@ internal sealed class Flagger
     private double Allowance(int time, int channel) =>
         Math.Min(MostLevel, double.MaxNumber(1, levels.ByTime[time]))
             * Math.Min(MostLevel, double.MaxNumber(1, levels.ByChannel[channel]));
+
+    // Against a model, an integration that is noisier in all channels gets less weight instead, however noisy it is.
+    private double Spared(int time) => hasModel ? double.MaxNumber(1, levels.ByTime[time] / MostLevel) : 1;
 
     private bool IsRaised(double power, int count) =>
         power > LeastSliceLevel * count && Statistics.LogChiSquaredTail(2 * power, 2 * count) < sliceLogProbability;
@@ -148,7 +159,7 @@ internal sealed class Flagger
         return samples;
     }
 
-    private void JudgeSlice(List<Sample> samples, Part part)
+    private void JudgeSlice(List<Sample> samples, double spared, Part part)
     {
         // The median amplitude of noise is 1.177 sigma. What the baselines have beyond that could be a burst.
         List<Sample> live = samples.FindAll(sample => !sample.IsZero);
@@ -159,13 +170,15 @@ internal sealed class Flagger
         // A gain can turn the model round, which leaves twice its amplitude.
         double Unexplained(Sample sample) => Math.Max(0, sample.Amplitude - (isFinal ? 0 : 2 * sample.ModelAmplitude));
         bool IsOutlier(Sample sample) =>
-            Unexplained(sample) > (2 * burst) + (Math.Sqrt(2 * sampleLimit) * sample.Sigma);
+            Unexplained(sample) > (2 * burst)
+                + (Math.Sqrt(2 * sampleLimit) * sample.Sigma * (sample.WasFlagged ? Hysteresis : 1));
         List<Sample> rest = live.FindAll(sample => !IsOutlier(sample));
         double power = rest.Sum(sample => Math.Pow(Unexplained(sample) / sample.Sigma, 2) / 2);
-        bool isSpoilt = IsRaised(power, rest.Count) && !MayBeSky(rest);
+        bool isSpoilt = IsRaised(power / spared, rest.Count) && !MayBeSky(rest);
         foreach (Sample sample in samples)
         {
-            bool isFlagged = isSpoilt || sample.IsZero || IsOutlier(sample) || (sample.WasFlagged && !isFinal);
+            bool isHit = isSpoilt && (burst > noise || sample.Amplitude > SparedSigmas * sample.Sigma);
+            bool isFlagged = isHit || sample.IsZero || IsOutlier(sample) || (sample.WasFlagged && !isFinal);
             if (isFlagged)
             {
                 part.Keys.Add(sample.Key);

@@ -44,6 +44,19 @@ internal sealed class Fit(Imager imager, CleanState state, ProbeSums? known = nu
     public double LeastVariance =>
         1e-6 * Model.Components().Select(one => one.StrengthJy * one.StrengthJy).DefaultIfEmpty().Max();
 
+    /// <summary>
+    /// Whether the residuals of the last image are not independent in time, or add up to more than noise.
+    /// </summary>
+    public bool HoldsMoreThanNoise =>
+        Math.Pow(imager.Equations.Noise.Persistence, 2) > Objective.PriceOf(1)
+        || imager.NoiseJy > Conclusion.NearThermal * imager.Equations.Noise.ThermalJy;
+
+    public bool IsFarFromThermal => imager.NoiseJy > Ending.MostThermalRatio * imager.Equations.Noise.ThermalJy;
+
+    /// <summary>The misfit beyond that of white noise, in χ².</summary>
+    public double Excess =>
+        MisfitJy2 * (1 - Math.Min(1, imager.WhiteVariance / NoiseScale)) / Math.Pow(imager.NoiseJy, 2);
+
     public ResidualPass Residuals => visit => Data.ForEachChunk(state.Explanation, Job, visit);
 
     public Fit With(CleanState next) => new(imager, next, next.Explanation == state.Explanation ? sums : null);
@@ -57,9 +70,8 @@ internal sealed class Fit(Imager imager, CleanState state, ProbeSums? known = nu
     /// The least gain, in χ², for which a change of known parameters is worth another round: what noise could give, or
     /// a hundredth of the misfit beyond noise. Data with errors would otherwise be refined for ever.
     /// </summary>
-    public double WorthRefining(double parameters) => Math.Max(
-        Objective.PriceOf(1, Math.Max(1, parameters)),
-        0.01 * MisfitJy2 * (1 - Math.Min(1, imager.WhiteVariance / NoiseScale)) / (imager.NoiseJy * imager.NoiseJy));
+    public double WorthRefining(double parameters) =>
+        Math.Max(Objective.PriceOf(1, Math.Max(1, parameters)), Excess / 100);
 
     /// <summary>The same sky and gains under other weights and flags. This fit cannot be used afterwards.</summary>
     public Fit Reweighted(NoiseModel noise)

@@ -125,9 +125,13 @@ internal static class SourceFitter
 
         double unit = fit.Imager.TotalWeight * fit.Imager.NoiseJy * fit.Imager.NoiseJy, price =
             unit * Objective.PriceOf(fit.Model.Sources.Length, 3);
+
+        // While errors dominate the misfit, those of the gains can give every source a size.
+        double firstPrice = Math.Max(price, unit * fit.Excess / 10);
         (GeometryStep step, GeometryStep withGrowth) =
             (sums.SizeStep(withGrowth: false), sums.SizeStep(withGrowth: true));
-        step = source.Motion.GrowthPerHour != 0 || (source.Variation is not null && withGrowth.Gain - step.Gain > price)
+        step = source.Motion.GrowthPerHour != 0
+            || (source.Variation is not null && withGrowth.Gain - step.Gain > firstPrice)
             ? withGrowth : step;
         Ellipse old = source.Shape.Extent, beam = Ellipse.Of(fit.Beam), change =
             new(step.Change[0], step.Change[1], step.Change[2]);
@@ -135,7 +139,7 @@ internal static class SourceFitter
         double largest = Math.Max(change.Major, (-1 * change).Major) / ((0.25 * beam) + (0.5 * old)).Major;
         share *= Math.Min(1, Math.Min(1 / (largest * largest), 0.3 / Math.Abs(hours * step.Change[3])));
         Ellipse size = (old + (share * change)).Clipped(), wanted = (old + change).Clipped();
-        bool pays = sums.WorthOfSize(wanted) > (source.Shape is PointShape ? price : price / 4);
+        bool pays = sums.WorthOfSize(wanted) > (source.Shape is PointShape ? firstPrice : price / 4);
         if (size.Major > WidestWidths * fit.Beam.Major.Radians || (!pays && source.Shape is PointShape))
         {
             return (source, 0);

@@ -32,9 +32,10 @@ internal static class UnattendedClean
 
     // Cheap, and all tried in every round. The first ones use the round's images.
     private static readonly IStep[] Routine =
-        [new ColdStartStep(), new CleanStep(), new SmearingStep(), new StreakStep(),
-            new VariableStep(isBlind: false), new GainStep(isSearch: false),
-            new FlagStep(isFinal: false)];
+    [
+        new ColdStartStep(), new CleanStep(), new SmearingStep(), new StreakStep(), new GainStep(isSearch: false),
+        new VariableStep(isBlind: false), new FlagStep(isFinal: false),
+    ];
 
     // Dear, or safe only once the routine has done what it can. The first that has a change ends the round.
     private static readonly IStep[] Searches =
@@ -80,7 +81,8 @@ internal static class UnattendedClean
 
     private static Fit? Take(IStep step, Fit fit)
     {
-        if (step.Propose(fit) is not { } proposal || !(proposal.Gain > proposal.Price))
+        Proposal? proposal = step.Propose(fit);
+        if (proposal is null || !(proposal.Gain > proposal.Price))
         {
             return null;
         }

@@ -1,3 +1,4 @@
+using MultiBeamClean.Bases;
 using MultiBeamClean.Measurement;
 using MultiBeamClean.Model;
 
@@ -39,6 +40,17 @@ internal sealed class CurveFitter
     /// <summary>The variance of a residual of unit natural weight, if all of it were noise.</summary>
     public double NoiseScaleOf(ProbeSums sums) => sums.Power.Sum() / (2 * noiseShares.Sum());
 
+    /// <summary>
+    /// The RMS residual beyond the usual at each time where that is significant, and zero at the others.
+    /// </summary>
+    public double[] Loudness(ProbeSums sums)
+    {
+        double[] variances = [.. sums.Power.Zip(noiseShares, (power, share) => power / share)];
+        (double usual, double sigmas) = (Statistics.Median(variances), Math.Sqrt(Objective.PriceOf(TimeCount)));
+        return [.. variances.Zip(sums.Counts, (variance, count) =>
+            variance > usual * (1 + (2 * sigmas / Math.Sqrt(count))) ? Math.Sqrt(variance - usual) : 0)];
+    }
+
     /// <summary>The log probability that noise varies as much as the source does, with what it has so far.</summary>
     public double LogProbability(Variation? variation, SourceSums sums, double noiseScale)
     {
@@ -68,7 +80,7 @@ internal sealed class CurveFitter
             }
         }
 
-        double[][] curves = Array.ConvertAll(fits, fit => fit.Values);
+        double[][] curves = Array.ConvertAll(fits, fit => Bridged(fit.Values));
         double[] means = [.. curves.Select((_, term) => curves.Select((curve, other) => Vectors.Dot(curve, moments[term, other])).Sum() / moments.Total)];
         curves = [.. curves.Zip(means, (curve, mean) => Array.ConvertAll(curve, value => value - mean))];
         return source with
@@ -80,6 +92,17 @@ internal sealed class CurveFitter
     }
 
     public double Rms(double[] curve) => Math.Sqrt(Vectors.Dot(Vectors.Product(curve, curve), moments[0, 0]) / moments.Total);
+
+    // A flagged integration is judged against the curve too, so that must go on through it.
+    private double[] Bridged(double[] curve)
+    {
+        double[] times =
+            [.. Enumerable.Range(0, TimeCount).Where(time => noiseShares[time] > 0).Select(time => (double)time)];
+        double[] known = Array.ConvertAll(times, time => curve[(int)time]);
+        return times.Length == TimeCount
+            ? curve
+            : [.. curve.Select((_, time) => BasisCurve.Interpolate(times, known, time))];
+    }
 
     // How much of the weight a source sees at each time: 1 for a point, and less for one that is resolved.
     private double[] ResponsesOf(SourceSums sums) =>

@@ -20,12 +20,17 @@ internal static class VariabilitySearch
     public static double TrialsIn(ImageGeometry geometry, RestoringBeam beam) =>
         20 * Math.Max(1, geometry.PixelCount * geometry.Cell.Radians * geometry.Cell.Radians / beam.AreaSteradians);
 
+    /// <param name="loudness">The power at each time that stands out from the others, and zero elsewhere.</param>
     /// <returns>A map whose square root is the RMS change with time, in Jy.</returns>
-    public static ScoreMap Map(MeasurementOperator data, Explanation model, double[] timeShares, double totalWeight,
+    public static ScoreMap Map(MeasurementOperator data, Explanation model, double[] timeShares, double[] loudness,
+        double totalWeight,
         bool[]? mask, Job job)
     {
         OrthonormalSeries cosines = TimeSeries.Family(
             data.Set.Survey.TimesMjd, timeShares, (order, x) => double.CosPi(order * x), TermCount + 1);
+
+        // A burst of one integration is lost among slow functions, but shows in the power.
+        cosines.TryAdd(loudness, 1e-3);
         double[] flat = SampledTerm.Ones(data.Set.Survey.FrequenciesHz.Length);
         SampledTerm[] terms = [.. cosines.Functions.Skip(1).Select(overTime => new SampledTerm(overTime, flat))];
         float[][] images = Vectors.Zeros<float>(terms.Length, data.Samples.Geometry.PixelCount);

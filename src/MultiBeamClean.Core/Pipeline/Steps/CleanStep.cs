@@ -44,8 +44,16 @@ internal sealed class CleanStep : IStep
 /// </summary>
 internal sealed class DeepCleanStep : IStep
 {
-    public Proposal? Propose(Fit fit) =>
-        fit.Imager.Rules.NeedsMask(fit.State)
-            ? new CleanStep().Propose(fit.With(fit.Imager.Rules.Masked(fit.State)))
-            : null;
+    public Proposal? Propose(Fit fit)
+    {
+        CycleRules rules = fit.Imager.Rules;
+        if (fit.IsFarFromThermal && fit.Imager.Settings.AutoMask > 0 && !fit.Model.IsEmpty)
+        {
+            Proposal? wide = new CleanStep()
+                .Propose(fit.With(rules.Widened(fit.State, fit.Imager.Equations.Residuals.Mean)));
+            return wide is null ? null : wide with { Price = fit.WorthRefining(1) };
+        }
+
+        return rules.NeedsMask(fit.State) ? new CleanStep().Propose(fit.With(rules.Masked(fit.State))) : null;
+    }
 }

@@ -41,7 +41,11 @@ internal sealed class ColdStartStep : IStep
         }
 
         Fit next = GainStep.Under(point, solution);
-        return Proposal.Measured(fit, next, priceJy2 / (imager.NoiseJy * imager.NoiseJy),
-            "The phases are arbitrary, so they were solved against a point.");
+        const string Description = "The phases are arbitrary, so they were solved against a point.";
+        var cold = Proposal.Measured(fit, next, priceJy2 / (imager.NoiseJy * imager.NoiseJy), Description);
+
+        // A bright source outside the image makes the phases look arbitrary too.
+        Proposal? outside = cold.Gain > cold.Price ? new OutsideStep().Propose(fit) : null;
+        return outside?.Gain > cold.Gain / (LeastRise * LeastRise) ? outside : cold;
     }
 }

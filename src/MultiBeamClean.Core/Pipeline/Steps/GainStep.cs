@@ -5,61 +5,72 @@ using MultiBeamClean.Model;
 namespace MultiBeamClean.Pipeline;
 
 /// <summary>
-/// Solves the antennas' gains afresh against the whole model, or takes them away if the data no longer ask for any.
+/// Solves the gains afresh against the whole model, or takes them away if the data no longer ask for any.
 /// </summary>
-/// <param name="isSearch">
-/// Lets amplitudes in. They wait until the routine stalls, or they would hide what the model lacks.
-/// </param>
+/// <param name="isSearch">Lets in amplitudes that do not stand well out, once the routine has done what it can.</param>
 internal sealed class GainStep(bool isSearch) : IStep
 {
     // Akaike's price. The smoother has charged the full one in choosing the gains; this only compares two solutions.
     private const double ParameterPrice = 2;
 
+    // Missing sky has not been seen to give the amplitudes' directions this many times their share.
+    private const double EarlyAmplitudeMargin = 5;
+
     /// <summary>
-    /// The source whose change is most like a gain: the brightest that varies or, if it leads clearly, that may.
+    /// The source whose change is most like a gain: the brightest, or one that varies and is half as bright.
     /// </summary>
     public static Component? FreeSource(SkyModel model, Painter painter)
     {
-        Component? brightest =
-            model.Components().Where(one => one.Pixel < 0 || one.Shape is PointShape).MaxBy(one => one.StrengthJy);
-        Component? variable = model.Sources.Where(source => source.Variation is not null)
-            .MaxBy(source => source.StrengthJy);
+        Component? brightest = model.Components().Where(one => one.Pixel < 0 || one.Shape is PointShape)
+            .MaxBy(one => one.StrengthJy);
+        Component? variable = model.Sources.Where(source => source.Variation is not null).MaxBy(one => one.StrengthJy);
         double PeakAt(Component place) =>
             Math.Abs(model.Components().Sum(one => one.StrengthJy * painter.ResponseAt(one, place.L, place.M)));
         return variable is not null && PeakAt(variable) > PeakAt(brightest!) / 2 ? variable : brightest;
     }
 
-    public static SelfCalibrator CalibratorOf(Fit fit) =>
-        new(fit.Data, fit.Imager.Settings.Calibration, fit.Imager.WhiteVariance, fit.Job);
-
     /// <summary>The fit under other gains, with the model scaled and its sources fitted again.</summary>
     public static Fit Under(Fit fit, GainSolution solution)
     {
-        Fit next = fit.With(fit.State.Calibrated(solution.Gains) with
-        {
-            Model = solution.ModelScale is > 0.25 and < 4 and not 1 ? fit.Model.Scaled(solution.ModelScale) : fit.Model,
-        });
+        bool isScaled = solution.ModelScale is > 0.25 and < 4 and not 1;
+        SkyModel model = isScaled ? fit.Model.Scaled(solution.ModelScale) : fit.Model;
+        Fit next = fit.With(fit.State.Calibrated(solution.Gains) with { Model = model });
         return SourceFitter.Refit(next, fit.Imager.NoiseJy / 10, toleranceShare: 0.1, mostPasses: 2);
+    }
+
+    /// <summary>
+    /// Gains are judged on the uncorrected data, against noise that is as far from thermal as the image's.
+    /// </summary>
+    public static Proposal Measured(Fit fit, Fit next, double price, string description)
+    {
+        double variance = Math.Pow(fit.Imager.NoiseJy, 2) / fit.Imager.Equations.ImageVariance;
+        double before = RawMisfit.Of(fit.Data, fit.State.Explanation, fit.Job);
+        double gain = (before - RawMisfit.Of(next.Data, next.State.Explanation, next.Job)) / variance;
+        return new Proposal(() => next, gain, price, description);
     }
 
     public Proposal? Propose(Fit fit)
     {
-        (SelfCalibration mode, GainTable? old) = (fit.Imager.Settings.Calibration.Mode, fit.State.Instrument.Gains);
-        bool hasAmplitudes = old?.HasAmplitudes == true, withAmplitudes =
-            mode != SelfCalibration.Phase && (isSearch || hasAmplitudes);
-        if (mode == SelfCalibration.None || (isSearch && (hasAmplitudes || !withAmplitudes)))
+        (CalibrationOptions options, GainTable? old) = (fit.Imager.Settings.Calibration, fit.State.Instrument.Gains);
+        bool withAmplitudes = options.Mode != SelfCalibration.Phase, hasAmplitudes = old?.HasAmplitudes == true;
+        if (options.Mode == SelfCalibration.None || (isSearch && (hasAmplitudes || !withAmplitudes)))
         {
             return null;
         }
 
+        var calibrator = new SelfCalibrator(fit.Data, options, fit.Imager.WhiteVariance, fit.Job)
+        {
+            AmplitudeMargin = isSearch ? ClosureNoise.SkyMargin : EarlyAmplitudeMargin,
+            Beam = hasAmplitudes || old is not null || SeveralChange(fit) ? fit.Beam : null,
+        };
         Component? free = FreeSource(fit.Model, new Painter(fit.Imager.Beams.Geometry, fit.Beam));
-        GainSolution solution = CalibratorOf(fit).Solve(fit.State.Explanation, withAmplitudes, free);
-        double parameters = solution.Gains?.Parameters ?? 0, extra =
-            ParameterPrice * (parameters - (old?.Parameters ?? 0));
+        GainSolution solution = calibrator.Solve(fit.State.Explanation, withAmplitudes, free);
+        double parameters = solution.Gains?.Parameters ?? 0;
+        double extra = ParameterPrice * (parameters - (old?.Parameters ?? 0));
         if (solution.Gains is null)
         {
-            return old is { Profiles.Length: 0 }
-                ? Proposal.Measured(fit, Under(fit, solution), extra, "The data no longer ask for gains.") : null;
+            return old is null ? null
+                : Measured(fit, Under(fit, solution), extra, "The data no longer ask for gains.");
         }
 
         if (old is null && solution.Evidence < Objective.PriceOf(fit.Data.Set.Antennas.Count))
@@ -67,33 +78,53 @@ internal sealed class GainStep(bool isSearch) : IStep
             return null;
         }
 
-        // An image's noise is above that of natural weights, and gains that fit noise gain less in its units.
-        double share = Math.Min(
-            1, fit.Imager.WhiteVariance / fit.Data.Set.SampleCount / (fit.Imager.NoiseJy * fit.Imager.NoiseJy));
+        double price = fit.WorthRefining(1) + Math.Max(extra, 0);
         string kind = solution.Gains.HasAmplitudes ? "phases and amplitudes" : "phases";
-        return Proposal.Measured(
-            fit, Under(fit, solution), fit.WorthRefining(1) + (share * Math.Max(extra, 0.1 * parameters)),
-                Invariant($"Solved {kind} with {parameters:0} parameters."));
+        string description = Invariant($"Solved {kind} with {parameters:0} parameters.");
+        return Measured(fit, Under(fit, solution), price, description);
+    }
+
+    // A common factor takes a pass to look for, and would show in a steady source as well as in another.
+    private bool SeveralChange(Fit fit)
+    {
+        bool[] changes =
+            [.. fit.Model.Sources.Zip(fit.Sums.Sources).OrderByDescending(one => one.First.StrengthJy).Take(5)
+            .Where(one => one.First.Variation is null)
+            .Select(one => fit.Imager.Curves.LogProbability(null, one.Second, fit.NoiseScale)
+                < Math.Log(Objective.FalseAlarmRate))];
+        return changes.Contains(true) || (isSearch && fit.Model.Pixels.Length > 0);
     }
 }
 
 /// <summary>Adds a delay across the band, or gains for each window, where the residuals ask for them.</summary>
 internal sealed class BandGainStep : IStep
 {
+    // Each is linear, and these many follow a delay of a radian or two across the band.
+    private const int MostSteps = 6;
+
     public Proposal? Propose(Fit fit)
     {
-        SelfCalibration mode = fit.Imager.Settings.Calibration.Mode;
-        if (mode == SelfCalibration.None)
+        CalibrationOptions options = fit.Imager.Settings.Calibration;
+        if (options.Mode == SelfCalibration.None || (fit.State.Instrument.Gains is null && !fit.HoldsMoreThanNoise))
         {
             return null;
         }
 
-        GainSolution solution =
-            GainStep.CalibratorOf(fit).SolveAcrossBand(fit.State.Explanation, mode != SelfCalibration.Phase);
-        double price = Objective.PriceOf(1, fit.Data.Set.Antennas.Count);
-        return solution.Evidence > price
-            ? Proposal.Measured(fit, GainStep.Under(fit, solution), Math.Max(price, fit.WorthRefining(1)),
-                "Solved gains across the band.")
-            : null;
+        var calibrator = new SelfCalibrator(fit.Data, options, fit.Imager.WhiteVariance, fit.Job);
+        double price = Math.Max(Objective.PriceOf(1, fit.Data.Set.Antennas.Count), fit.WorthRefining(1));
+        Fit next = fit;
+        for (int step = 0; step < MostSteps; step++)
+        {
+            GainSolution solution =
+                calibrator.SolveAcrossBand(next.State.Explanation, options.Mode != SelfCalibration.Phase);
+            if (solution.Evidence < (step == 0 ? price : Objective.PriceOf(1)))
+            {
+                break;
+            }
+
+            next = GainStep.Under(next, solution);
+        }
+
+        return next == fit ? null : GainStep.Measured(fit, next, price, "Solved gains across the band.");
     }
 }

@@ -24,9 +24,8 @@ internal sealed class OutsideStep : IStep
     public Proposal? Propose(Fit fit)
     {
         (Imager imager, ImageGeometry own, VisibilitySet set) = (fit.Imager, fit.Imager.Beams.Geometry, fit.Data.Set);
-        bool holdsMoreThanNoise = Math.Pow(imager.Equations.Noise.Persistence, 2) > Objective.PriceOf(1)
-            || imager.NoiseJy > Conclusion.NearThermal * imager.Equations.Noise.ThermalJy;
-        if (!holdsMoreThanNoise || fit.Model.Sources.Length >= imager.MostSources || imager.Settings.Mask is not null)
+        if (!fit.HoldsMoreThanNoise || fit.Model.Sources.Length >= imager.MostSources
+            || imager.Settings.Mask is not null)
         {
             return null;
         }

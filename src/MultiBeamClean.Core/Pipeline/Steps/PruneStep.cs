@@ -1,3 +1,4 @@
+using MultiBeamClean.Measurement;
 using MultiBeamClean.Model;
 
 namespace MultiBeamClean.Pipeline;
@@ -12,33 +13,38 @@ internal sealed class PruneStep : IStep
 
     public Proposal? Propose(Fit fit)
     {
-        double leastJy = KeptSigmas * fit.Imager.NoiseJy, refund = 0;
-        Component[] sources = [.. fit.Model.Sources.Zip(fit.Sums.Sources, (source, sums) =>
+        double noiseJy = fit.Imager.NoiseJy, leastJy = KeptSigmas * noiseJy, least = Statistics.LogTailOf(KeptSigmas);
+        (SkyModel model, double refund) = (fit.Model, 0);
+        foreach ((Component source, SourceSums sums) in fit.Model.Sources.Zip(fit.Sums.Sources))
         {
-            bool isSteady = source.Variation is not null
-                && fit.Imager.Curves.LogProbability(source.Variation, sums, fit.NoiseScale)
-                    > Statistics.LogTailOf(KeptSigmas);
-            refund += isSteady
-                ? Math.Pow(source.Variation!.RmsJy / fit.Imager.NoiseJy, 2) + (KeptSigmas * KeptSigmas)
-                : 0;
-            return isSteady
-                ? source with { Variation = null, Finding = source.Motion.Moves ? source.Finding : null }
-                : source;
-        })];
+            if (source.Variation is { } own && fit.Imager.Curves.LogProbability(own, sums, fit.NoiseScale) > least)
+            {
+                Finding? finding = source.Motion.Moves ? source.Finding : null;
+                model = model.Replace(source, source with { Variation = null, Finding = finding });
+                refund += Math.Pow(own.RmsJy / noiseJy, 2) + (KeptSigmas * KeptSigmas);
+            }
+        }
 
-        // With itself put back, a component that fitted a sidelobe stands on nothing.
+        model = model.Where(one => one.Pixel >= 0 || one.Changes || one.StrengthJy > leastJy);
+
+        // With itself put back, a component that fitted a sidelobe stands on nothing. So may faint, extended emission,
+        // which the second try keeps.
         float[] restored = [.. fit.Imager.Equations.Residuals.Mean];
         var painter = new Painter(fit.Imager.Beams.Geometry, fit.Beam);
-        Array.ForEach(fit.Model.Pixels, pixel => painter.Add(restored, pixel, pixel.Coefficients[0]));
-        bool HasSpectrum(Component pixel) => Math.Sqrt(pixel.Coefficients.Skip(1).Sum(term => term * term)) > leastJy;
-        SkyModel kept = (refund > 0 ? fit.Model with { Sources = sources } : fit.Model)
-            .Where(component => component.Pixel < 0
-            ? component.Changes || component.StrengthJy > leastJy
-            : fit.State.DeepMask is not null || component.Shape is not PointShape
-                || Math.Abs(restored[component.Pixel]) > leastJy || HasSpectrum(component));
+        Array.ForEach(model.Pixels, pixel => painter.Add(restored, pixel, pixel.Coefficients[0]));
+        bool Stands(Component one) =>
+            one.Pixel < 0 || fit.State.DeepMask is not null || Math.Abs(restored[one.Pixel]) > leastJy;
+        SkyModel[] tries = [model.Where(Stands), model.Where(one => Stands(one) || one.Shape is not PointShape), model];
+        return tries.DistinctBy(kept => kept.Count)
+            .Select(kept => Without(fit, kept, refund))
+            .FirstOrDefault(proposal => proposal?.Gain > proposal?.Price);
+    }
+
+    private static Proposal? Without(Fit fit, SkyModel kept, double refund)
+    {
         int removed = fit.Model.Count - kept.Count;
         refund += removed > 0 ? Objective.PriceOf(1, removed) : 0;
-        return refund > 0 ? Proposal.Measured(fit, fit.With(kept), -refund,
-            Invariant($"Took away {removed} components, and any curve that is not needed.")) : null;
+        string description = Invariant($"Took away {removed} components, and any curve that is not needed.");
+        return refund > 0 ? Proposal.Measured(fit, fit.With(kept), -refund, description) : null;
     }
 }

@@ -22,11 +22,13 @@ internal sealed class VariableStep(bool isBlind) : IStep
     // Natural weights can raise a significance under the imaging weights by about this much.
     private const double NaturalAdvantage = 1.5;
 
+    // The steady sidelobes of a true change reach about 0.6 of its RMS, so it leads by 1.7 at least.
+    private const double LeadRatio = 1.5;
+
     public Proposal? Propose(Fit fit)
     {
         Imager imager = fit.Imager;
-        ScoreMap? map = isBlind ? VariabilitySearch.Map(fit.Data, fit.State.Explanation, imager.Curves.TimeShares,
-            imager.TotalWeight, imager.Settings.Mask, fit.Job) : null;
+        ScoreMap? map = isBlind ? Search(fit) : null;
         var claims = new Claims(fit.Data, fit.State.Explanation, fit.Beam, imager.WhiteVariance, fit.Job);
         var vetter = new Vetter(fit.Data, fit.State.Explanation, imager.WhiteVariance, fit.Job);
 
@@ -34,6 +36,12 @@ internal sealed class VariableStep(bool isBlind) : IStep
         double leastJy = Math.Max(imager.Settings.ThresholdJy, isBlind
             ? 0
             : (1 - imager.Settings.MajorGain) * imager.Rules.PeakJy / 2);
+
+        // Above the thermal noise, what is left may be steady sky, whose sidelobes come and go. A change must then gain
+        // clearly more than the best steady component would.
+        leastJy = isBlind && fit.IsFarFromThermal
+            ? Math.Max(leastJy, LeadRatio * imager.Rules.PointMap.PeakJy)
+            : leastJy;
         List<Claim> open = [.. claims.OfVariation([.. Candidates(fit, map)])
             .Where(claim => claim.Change!.RmsJy > leastJy
                 && claim.LogProbability(1) < Math.Log(Objective.FalseAlarmRate / claim.Trials))
@@ -63,6 +71,10 @@ internal sealed class VariableStep(bool isBlind) : IStep
 
         return null;
     }
+
+    private static ScoreMap Search(Fit fit) => VariabilitySearch.Map(
+        fit.Data, fit.State.Explanation, fit.Imager.Curves.TimeShares, fit.Imager.Curves.Loudness(fit.Sums),
+        fit.Imager.TotalWeight, fit.Imager.Settings.Mask, fit.Job);
 
     private static bool AreApart(Fit fit, Component a, Component b) =>
         fit.Beam.SquaredWidths(a.L - b.L, a.M - b.M) > ApartWidths * ApartWidths;

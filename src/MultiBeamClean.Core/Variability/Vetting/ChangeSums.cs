@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using MultiBeamClean.Measurement;
+using MultiBeamClean.Model;
 
 namespace MultiBeamClean.Variability;
 
@@ -51,6 +52,7 @@ internal sealed class ChangeSums
     /// <summary>[bin][baseline].</summary>
     public ChangeCell[][] Cells { get; }
 
+    /// <summary>Here the model is that of the steady sky and the candidate alone.</summary>
     public ChangeCell[] ByTime { get; }
 
     /// <summary>As many hypotheses as fit in memory share a pass.</summary>
@@ -65,7 +67,8 @@ internal sealed class ChangeSums
             ChangeSums[] all = Array.ConvertAll(batch, hypothesis => new ChangeSums(hypothesis, data.Set));
             Range[] parts =
                 [.. Enumerable.Repeat(Range.EndAt(data.Set.IntegrationCount), Math.Min(job.ThreadCount, all.Length))];
-            data.ForEachSlice(model, natural: true, parts, sum => new Consumer(sum, model, all, parts.Length), job);
+            data.ForEachSlice(model, natural: true, parts,
+                sum => new Consumer(sum, model, data.Functions, all, parts.Length), job);
             foreach (ChangeSums sums in all)
             {
                 foreach (ChangeCell[] cells in sums.Cells.Append(sums.ByTime))
@@ -83,11 +86,19 @@ internal sealed class ChangeSums
     }
 
     // Each thread sees all the times, for its own share of the hypotheses.
-    private sealed class Consumer(DirectSum sum, Explanation model, ChangeSums[] all, int partCount) : ISliceConsumer
+    private sealed unsafe class Consumer(
+        DirectSum sum, Explanation model, ModelFunctions functions, ChangeSums[] all, int partCount) : ISliceConsumer
     {
         private readonly RowSums rows = new(sum, model.Instrument.Gains);
         private readonly ModelSums[] ofModel = new ModelSums[TimeSlice.MostRows];
         private readonly SignalSums[] ofSignal = new SignalSums[TimeSlice.MostRows];
+        private readonly Emitter[] changing =
+            [.. model.Sky.Sources.Where(one => one.Changes).Select(functions.EmitterOf)];
+
+        private readonly Emitter[][] candidates = Array.ConvertAll(
+            all, one => one.Hypothesis.Candidate.Changes
+                ? [functions.EmitterOf(one.Hypothesis.Candidate)]
+                : (Emitter[])[]);
 
         [MethodImpl(Simd.Hot)]
         public void Add(int part)
@@ -102,9 +113,22 @@ internal sealed class ChangeSums
                 ChangeCell[] cells = all[at].Cells[all[at].Hypothesis.Bins[slice.Time]];
                 for (int row = 0; row < slice.RowCount; row++)
                 {
-                    var cell = new ChangeCell(ofSignal[row], ofModel[row]);
-                    cells[slice.Row(row).Baseline] += cell;
-                    all[at].ByTime[slice.Time] += cell;
+                    cells[slice.Row(row).Baseline] += new ChangeCell(ofSignal[row], ofModel[row]);
+                }
+            }
+
+            // Another source with a curve of its own would have taken up a common gain, and cannot bear witness.
+            sum.Add(changing, -1, rows.ModelReal, rows.ModelImaginary);
+            for (int at = part; at < all.Length; at += partCount)
+            {
+                sum.Add(candidates[at], 1, rows.ModelReal, rows.ModelImaginary);
+                rows.LoadSignal(all[at].Hypothesis.Signal);
+                rows.SumModel(ofModel);
+                rows.SumSignal(ofSignal);
+                sum.Add(candidates[at], -1, rows.ModelReal, rows.ModelImaginary);
+                for (int row = 0; row < slice.RowCount; row++)
+                {
+                    all[at].ByTime[slice.Time] += new ChangeCell(ofSignal[row], ofModel[row]);
                 }
             }
         }

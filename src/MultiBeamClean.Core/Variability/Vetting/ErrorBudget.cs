@@ -15,7 +15,7 @@ internal sealed class ErrorBudget
     private readonly ChangeCell[][] cells;
     private readonly (int P, int Q)[] pairs;
     private readonly int antennaCount;
-    private readonly double white;
+    private readonly double white, degrees;
 
     public ErrorBudget(ChangeSums sums, double whiteVariance, bool fittedPhases, bool fittedAmplitudes)
     {
@@ -26,6 +26,11 @@ internal sealed class ErrorBudget
         Variance = Raised(white, scatter.Sum(bin => bin.Squares), scatter.Sum(bin => bin.Count), 1);
         Variances = Array.ConvertAll(scatter, bin => Raised(Variance, bin.Squares, bin.Count, scatter.Length));
         AgainstScatter = EstimateOf(cells.Zip(Variances, (bin, variance) => (Overlap(bin), Power(bin), variance)));
+
+        // Errors beyond the noise are known only from the cells that carry them, which may be few.
+        double[] shares = [.. cells.SelectMany(bin => Misfits(bin).Zip(bin, (misfit, cell) => misfit * cell.Power))];
+        bool isMeasured = Array.Exists(Variances, variance => variance > 1.5 * white) || cells != sums.Cells;
+        degrees = isMeasured ? 2 * Math.Pow(shares.Sum(), 2) / Vectors.Dot(shares, shares) : double.PositiveInfinity;
 
         GainSpace[] amplitudes =
             Array.ConvertAll(cells, bin => new GainSpace(bin, pairs, antennaCount, isPhase: false));
@@ -52,6 +57,13 @@ internal sealed class ErrorBudget
     public double Variance { get; }
 
     private double[] Variances { get; }
+
+    /// <summary>
+    /// The Gaussian sigmas that are as rare as Student's t makes an estimate, given how well its error is known.
+    /// </summary>
+    public double SigmasOf(Estimate estimate) => double.IsFinite(degrees) && estimate.Sigmas > 0
+        ? Math.Sqrt(degrees * Math.Log(1 + (estimate.Sigmas * estimate.Sigmas / degrees)))
+        : estimate.Sigmas;
 
     /// <summary>The estimate without each antenna in turn.</summary>
     public IEnumerable<(int Antenna, Estimate Estimate)> WithoutEachAntenna()
@@ -109,7 +121,8 @@ internal sealed class ErrorBudget
         double usual = double.MaxNumber(white, Statistics.Median(own.Select(one => one.Squares / one.Count)));
         double[] factors = Array.ConvertAll(own, one => one.Squares > 2 * usual * one.Count
             ? usual / Raised(usual, one.Squares, one.Count, own.Length) : 1);
-        return Array.ConvertAll(all, bin => bin.Zip(factors, (cell, factor) => factor * cell).ToArray());
+        return Array.TrueForAll(factors, factor => factor == 1) ? all
+            : Array.ConvertAll(all, bin => bin.Zip(factors, (cell, factor) => factor * cell).ToArray());
     }
 
     // The variance of a gain's error in each bin, from the power in the gains' directions beyond their share.

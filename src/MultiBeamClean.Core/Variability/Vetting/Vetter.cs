@@ -98,7 +98,7 @@ internal sealed class Vetter(MeasurementOperator data, Explanation model, double
             model.Instrument.Gains?.HasAmplitudes == true);
         double LogProbabilityOf(Estimate estimate) =>
             estimate.Sigmas > 0 && budget.Plain.Sigmas > 0
-                ? claim.LogProbability(Math.Pow(budget.Plain.Sigmas / estimate.Sigmas, 2)) : 0;
+                ? claim.LogProbability(Math.Pow(budget.Plain.Sigmas / budget.SigmasOf(estimate), 2)) : 0;
         Estimate best = budget.AgainstGains;
         (Estimate common, double otherShare) = BesideCommonGain(sums, budget.Variance);
         (int antenna, Estimate without) = budget.WithoutEachAntenna().MinBy(one => one.Estimate.Sigmas);
