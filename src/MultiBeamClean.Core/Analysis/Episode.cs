@@ -10,7 +10,9 @@ internal sealed record Episode(int[] Quiet, int[] During)
     // A comparison of at least this share of the track has a beam that can be read.
     private const int LeastQuietShare = 8;
 
-    public bool IsQuietFirst => Quiet[0] < During[0];
+    /// <summary>What the two stretches are called.</summary>
+    public (string Quiet, string During) Names { get; private init; } =
+        (Quiet[0] < During[0] ? "Before" : "After", "During");
 
     /// <summary>Null if there is only one integration.</summary>
     public static Episode? Of(CleanRecord record, VariableSource source)
@@ -20,7 +22,7 @@ internal sealed record Episode(int[] Quiet, int[] During)
         {
             int[] all = [.. Enumerable.Range(0, curve.Length)];
             int quarter = Math.Max(1, all.Length / 4);
-            return all.Length > 1 ? new(all[..quarter], all[^quarter..]) : null;
+            return all.Length > 1 ? new(all[..quarter], all[^quarter..]) { Names = ("Early", "Late") } : null;
         }
 
         double usualJy = Statistics.Median(curve);
@@ -37,7 +39,8 @@ internal sealed record Episode(int[] Quiet, int[] During)
         int[] all = [.. Enumerable.Range(0, apart.Length)], during = Array.FindAll(all, time => apart[time] <= reach);
         int[] rest = Array.FindAll(all, time => apart[time] > reach);
         bool isTrain = transient.PeriodSeconds is not null && rest.Length > 0;
-        return isTrain ? new(rest, during) : Beside(during, rest, all.Length);
+        return isTrain ? new(rest, during) { Names = ("Between pulses", "In pulses") }
+            : Beside(during, rest, all.Length);
     }
 
     /// <summary>The fitted flux density at each time, also of a candidate that vetting kept out of the model.</summary>

@@ -7,6 +7,9 @@ internal static class QualityChart
 {
     private const int MostNamePixels = 70;
 
+    // A low panel gets the ticks of one this high, so that it has at least two besides zero.
+    private const int LeastTickPixels = 210;
+
     public static QualityAxis AxisOf(DataQuality row) => row switch
     {
         AntennaQuality => QualityAxis.Antenna,
@@ -38,7 +41,7 @@ internal static class QualityChart
             }
 
             double top = Highest(all.Select(value)) is > 0 and double highest ? highest : 1;
-            Ticks.SetLinear(plot.Axes.Left, -0.06 * top, 1.1 * top, chart.Area.Height);
+            Ticks.SetLinear(plot.Axes.Left, -0.06 * top, 1.1 * top, Math.Max(LeastTickPixels, chart.Area.Height));
             across.SetTicks(plot, chart.Area.Width);
         }
 

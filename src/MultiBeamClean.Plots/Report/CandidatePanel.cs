@@ -58,12 +58,12 @@ internal sealed record CandidatePanel(string Title, Angle East, Angle North, Epi
             ? $"the integration at {Readable.Time(timesMjd[times[0]])}"
             : $"{Readable.Count(times.Length)} integrations from {Readable.Time(timesMjd[times[0]])}";
         string Middle(SkyImage image) => Readable.Brightness(image.GetValue(East, North));
-        string other = Episode!.IsQuietFirst ? "Before" : "After";
+        (string first, string second) = Episode!.Names;
         PlotOptions options = CleanReport.Picture with { Width = 580, Stretch = Stretch.Linear };
         page.Figure(
-            SkyChart.Draw([new(other, quiet), new("During", during)], options, job),
+            SkyChart.Draw([new(first, quiet), new(second, during)], options, job),
             "Cut-outs",
-            $"{other}: {Span(Episode.Quiet)}. During: {Span(Episode.During)}.",
+            $"{first}: {Span(Episode.Quiet)}. {second}: {Span(Episode.During)}.",
             $"The sky around the candidate, which goes from {Middle(quiet)} to {Middle(during)}.");
     }
 

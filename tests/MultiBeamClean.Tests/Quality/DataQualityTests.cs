@@ -65,7 +65,7 @@ public sealed class DataQualityTests
         double TrueJy(int[] times) =>
             times.Average(time => sky.Scenario.FluxJyAt(flare, result.Record.Basis!.TimesMjd[time]));
         Assert.InRange(TrueJy(episode.During) / TrueJy(episode.Quiet), 2, 3);
-        Assert.True(episode.IsQuietFirst);
+        Assert.InRange(episode.Quiet[^1], 0, episode.During[0] - 1);
 
         // With no model at all the source is in the residuals. Off the centre, a mirrored image would miss it.
         (double l, double m) = KnownSky.PlaceOf(flare);
