@@ -10,7 +10,7 @@ namespace MultiBeamClean.Cmdlets;
 /// <summary>A cmdlet that measures a result or visibilities at one position, or at each of several.</summary>
 public abstract class PositionCmdlet : ComputeCmdlet
 {
-    private readonly List<(Subject Subject, MeasuredPlace Place)> waiting = [];
+    private readonly List<Waiting> waiting = [];
     private List<SkyPosition>? given;
     private MeasuredData? data;
     private bool offsetsGiven, isInputGiven;
@@ -85,6 +85,7 @@ public abstract class PositionCmdlet : ComputeCmdlet
     {
         Subject subject = Subject.Of(InputObject)!;
         List<SkyPosition> positions = given is not null && !HasOffsets ? given : Positions(Position);
+        var origin = new Provenance.Batch(Pipeline!);
         foreach (SkyPosition position in positions.DefaultIfEmpty(new OffsetPosition(default, default)))
         {
             Guard(position.Name, () =>
@@ -95,7 +96,7 @@ public abstract class PositionCmdlet : ComputeCmdlet
                     Direction = subject.Centre.Offset(east.Radians, north.Radians),
                     Name = position.Name,
                 };
-                Take(east.Radians, north.Radians);
+                Take(east.Radians, north.Radians, origin);
             });
         }
 
@@ -108,7 +109,7 @@ public abstract class PositionCmdlet : ComputeCmdlet
 
     private protected sealed override void Finish()
     {
-        (Subject Subject, MeasuredPlace Place)[] batch = [.. waiting];
+        Waiting[] batch = [.. waiting];
         MeasuredData? own = data;
         waiting.Clear();
         data = null;
@@ -116,11 +117,12 @@ public abstract class PositionCmdlet : ComputeCmdlet
         foreach ((int at, object output) in (batch.Length == 0 ? [] : Run(job => Measure(own!, places, job))).Index())
         {
             measured = batch[at].Subject;
+            Array.ForEach(output as LightCurvePoint[] ?? [], point => Provenance.Add(point, batch[at].Origin));
             WriteObject(output, enumerateCollection: true);
         }
     }
 
-    private void Take(double l, double m)
+    private void Take(double l, double m, Provenance.Batch origin)
     {
         if (FromModel(l, m) is { } output)
         {
@@ -131,7 +133,7 @@ public abstract class PositionCmdlet : ComputeCmdlet
         data ??= InputObject is CleanResult result
             ? new MeasuredData(result.Record, Product) { DispersionMeasure = DispersionMeasure ?? 0 }
             : new MeasuredData((VisibilitySet)InputObject) { DispersionMeasure = DispersionMeasure ?? 0 };
-        waiting.Add((measured!, Run(job => data.PlaceAt(l, m, ModelHz, job))));
+        waiting.Add(new Waiting(Run(job => data.PlaceAt(l, m, ModelHz, job)), measured!, origin));
     }
 
     private bool HasOffsets => MyInvocation.BoundParameters.Keys.Any(name => name is nameof(East) or nameof(North));
@@ -139,4 +141,7 @@ public abstract class PositionCmdlet : ComputeCmdlet
     private List<SkyPosition> Positions(object? position) =>
         PositionArgument.Choose(
             position, HasOffsets ? East : null, HasOffsets ? North : null, path => ExistingPaths(path));
+
+    /// <param name="Origin">The command as it was bound when the position came.</param>
+    private sealed record Waiting(MeasuredPlace Place, Subject Subject, Provenance.Batch Origin);
 }
