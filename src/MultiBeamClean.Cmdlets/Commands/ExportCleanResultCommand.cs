@@ -37,10 +37,12 @@ public sealed class ExportCleanResultCommand : ImageSetCmdlet
             && new BeamImages(BeamLimit is { } limit ? result.WithBeamLimit(limit) : result, job) is var images
                 ? [images.Corrected(result.RestoredImage), images.Corrected(result.ModelImage), images.Beam]
                 : [];
+        SkyImage[] Usual() =>
+            [result.RestoredImage, result.ResidualImage, result.ModelImage, result.DirtyImage, result.MeanBeam];
+        static string NameOf(int term) => Invariant($"term{term:000}");
         Export(
-            ["image", "residual", "model", "dirty", "psf", .. ofBeam, .. terms.Select(term => Invariant($"term{term:000}"))],
-            job => new[] { result.RestoredImage, result.ResidualImage, result.ModelImage, result.DirtyImage, result.MeanBeam }
-                .Concat(BeamImagesOf(job)).Concat(terms.Select(term => ResultImages.Term(result, term))),
+            ["image", "residual", "model", "dirty", "psf", .. ofBeam, .. terms.Select(NameOf)],
+            job => Usual().Concat(BeamImagesOf(job)).Concat(terms.Select(term => ResultImages.Term(result, term))),
             result.Record.HasSiblings ? result.Stokes : null);
     }
 }

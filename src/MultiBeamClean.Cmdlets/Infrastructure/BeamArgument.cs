@@ -16,7 +16,7 @@ internal static class BeamArgument
         + $"@{{ {Width} = 86.25; {Ratio} = 1.05 }} or @{{ {Diameter} = 25; {Blockage} = 2 }}.";
 
     /// <param name="fullPath">Makes a path absolute.</param>
-    public static BeamRequest? Read(object? argument, Func<string, string> fullPath) => LooseObjects.Unwrap(argument) switch
+    public static BeamRequest? Read(object? given, Func<string, string> fullPath) => LooseObjects.Unwrap(given) switch
     {
         null => null,
         string word when BeamRequest.Named(word) is { } named => named,
@@ -41,7 +41,8 @@ internal static class BeamArgument
                 ? value
                 : throw Refuse(FormattableString.Invariant($"{key} must be a number from {least} to {most:G6}."));
         bool isDish = LooseObjects.Member(table, Diameter) is not null;
-        if (keys.Except(isDish ? [Diameter, Blockage] : [Width, Ratio], StringComparer.OrdinalIgnoreCase).ToArray() is [var key, ..])
+        string[] known = isDish ? [Diameter, Blockage] : [Width, Ratio];
+        if (keys.Except(known, StringComparer.OrdinalIgnoreCase).ToArray() is [var key, ..])
         {
             throw Refuse($"'{key}' is no key of this beam.");
         }

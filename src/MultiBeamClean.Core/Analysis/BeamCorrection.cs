@@ -72,7 +72,9 @@ internal sealed class BeamCorrection
     /// <summary>The beam as the restored image sees it.</summary>
     public double ImagePower(double l, double m) => Vectors.Dot(imageShares, PowersAt(l, m));
 
-    /// <summary>The true index of a source with this ratio of its second term to its first, or NaN if it has none.</summary>
+    /// <summary>
+    /// The true index of a source with this ratio of its second term to its first, or NaN if it has none.
+    /// </summary>
     public double IndexOf(double ratio, double l, double m) => IndexOf(ratio, PowersAt(l, m));
 
     /// <summary>The same, and the error that goes with that of the ratio.</summary>

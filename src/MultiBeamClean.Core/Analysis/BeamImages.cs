@@ -8,7 +8,8 @@ internal sealed class BeamImages(CleanResult result, Job job)
     private readonly float[] powers = BeamCorrection.Of(result.Record)?.Map(job) ?? throw new MultiBeamCleanException(
         "NoPrimaryBeam", "This result has no primary beam; its Choices say why. Clean with -PrimaryBeam.");
 
-    public SkyImage Beam => new(result.Geometry, powers, result.Metadata with { Kind = "primary beam", Unit = "", Beam = null });
+    public SkyImage Beam =>
+        new(result.Geometry, powers, result.Metadata with { Kind = "primary beam", Unit = "", Beam = null });
 
     public SkyImage Corrected(SkyImage apparent)
     {

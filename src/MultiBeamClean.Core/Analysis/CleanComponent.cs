@@ -36,7 +36,9 @@ public sealed class CleanComponent
     /// <summary>NaN without frequency terms. For a pixel that holds only part of a source, the map of spectral index is the better guide.</summary>
     public double SpectralIndex { get; private init; }
 
-    /// <summary>One for each of the result's TermNames: the apparent flux density is the sum of coefficient × basis function.</summary>
+    /// <summary>
+    /// One for each of the result's TermNames: the apparent flux density is the sum of coefficient × basis function.
+    /// </summary>
     public IReadOnlyList<double> Coefficients { get; private init; } = [];
 
     /// <summary>Point, Gaussian or Ring.</summary>

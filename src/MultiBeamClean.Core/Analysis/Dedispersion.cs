@@ -36,7 +36,8 @@ internal sealed class Dedispersion
     public int TimeOf(int time, int channel)
     {
         double mjd = timesMjd[time] - delaysDays[channel];
-        int found = Array.BinarySearch(timesMjd, mjd), after = Math.Min(found < 0 ? ~found : found, timesMjd.Length - 1);
+        int found = Array.BinarySearch(timesMjd, mjd);
+        int after = Math.Min(found < 0 ? ~found : found, timesMjd.Length - 1);
         int nearest = after > 0 && mjd - timesMjd[after - 1] < timesMjd[after] - mjd ? after - 1 : after;
         return Math.Abs(timesMjd[nearest] - mjd) <= reachDays ? nearest : -1;
     }

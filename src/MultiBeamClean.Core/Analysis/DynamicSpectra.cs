@@ -28,14 +28,17 @@ internal static class DynamicSpectra
         double[] timesMjd = Binning.Means(survey.TimesMjd, timeBins), frequenciesHz = Binning.Means(channelsHz, channelBins);
         long cellCount = (long)timesMjd.Length * frequenciesHz.Length;
         MemoryBudget.Require(
-            set.WithLimit(job), 12.0 * cellCount * places.Length, places.Length > 1 ? "Keeping all the spectra" : Product,
+            set.WithLimit(job), 12.0 * cellCount * places.Length,
+            places.Length > 1 ? "Keeping all the spectra" : Product,
             "Average with -Interval or -ChannelWidth.");
         DynamicSpectrum SpectrumOf(PositionAverage average, MeasuredPlace place)
         {
-            float[] Cells(Func<int, double> value) => [.. Enumerable.Range(0, (int)cellCount).Select(cell => (float)value(cell))];
+            float[] Cells(Func<int, double> value) =>
+                [.. Enumerable.Range(0, (int)cellCount).Select(cell => (float)value(cell))];
             return new DynamicSpectrum(
                 timesMjd, frequenciesHz, Cells(average.FluxJy), Cells(cell => average.ErrorJy(average.WeightOf(cell))),
-                set.PhaseCentre.Offset(place.L, place.M), set.Describe() with { Kind = "dynamic spectrum", Unit = "Jy" })
+                set.PhaseCentre.Offset(place.L, place.M),
+                set.Describe() with { Kind = "dynamic spectrum", Unit = "Jy" })
             {
                 DispersionMeasure = data.DispersionMeasure,
                 Powers = data.Record?.State.Instrument.Beam is null

@@ -32,11 +32,13 @@ internal static class LightCurves
     }
 
     /// <summary>At each of some places, in one pass.</summary>
-    public static LightCurvePoint[][] Measure(MeasuredData data, MeasuredPlace[] places, TimeAveraging averaging, Job job)
+    public static LightCurvePoint[][] Measure(
+        MeasuredData data, MeasuredPlace[] places, TimeAveraging averaging, Job job)
     {
         VisibilitySurvey survey = data.Set.Survey;
         int[] bins = Binning.ByWidth(survey.TimesMjd, averaging.Interval?.Seconds / Mjd.SecondsPerDay);
-        return [.. data.Average(places, Binning.ByWidth(survey.TimesMjd, null), new int[survey.FrequenciesHz.Length], job)
+        int[] eachTime = Binning.ByWidth(survey.TimesMjd, null);
+        return [.. data.Average(places, eachTime, new int[survey.FrequenciesHz.Length], job)
             .Zip(places, (average, place) =>
                 PointsOf(data, place, average, averaging.ByScan ? ScanBins(average, survey.TimesMjd) : bins))];
     }
@@ -121,7 +123,8 @@ internal static class LightCurves
         return Binning.Number(timesMjd.Length, time => scans[time] != scans[time - 1]);
     }
 
-    private static LightCurvePoint[] PointsOf(MeasuredData data, MeasuredPlace place, PositionAverage average, int[] bins)
+    private static LightCurvePoint[] PointsOf(
+        MeasuredData data, MeasuredPlace place, PositionAverage average, int[] bins)
     {
         double[] timesMjd = data.Set.Survey.TimesMjd;
         (string name, ErrorSummary errors) = (NameOf(place.L, place.M), data.Record?.Errors ?? new());
@@ -129,7 +132,8 @@ internal static class LightCurves
         {
             double weight = bin.Sum(average.WeightOf), firstMjd = timesMjd[bin.First()];
             double Mean(Func<int, double> value) => bin.Sum(time => average.WeightOf(time) * value(time)) / weight;
-            double leastScale = errors.Inflations.Length > 0 ? errors.WhiteVariance * errors.InflationOver(bin.Count()) : 0;
+            double leastScale =
+                errors.Inflations.Length > 0 ? errors.WhiteVariance * errors.InflationOver(bin.Count()) : 0;
             double fluxJy = Mean(average.FluxJy), ofGainsJy = Mean(time => place.Local?.GainErrorJy(time, fluxJy) ?? 0);
             double mjd = firstMjd + Mean(time => timesMjd[time] - firstMjd);
             return new LightCurvePoint(mjd, fluxJy, double.Hypot(average.ErrorJy(weight, leastScale), ofGainsJy))

@@ -6,8 +6,8 @@ using MultiBeamClean.Results;
 namespace MultiBeamClean.Analysis;
 
 /// <summary>
-/// The apparent flux density of part of a model over time and frequency: what the restoring beam sees at a position, with the
-/// whole of any source that lies there, or all that lies in a region.
+/// The apparent flux density of part of a model over time and frequency: what the restoring beam sees at a
+/// position, with the whole of any source that lies there, or all that lies in a region.
 /// </summary>
 internal sealed class LocalModel
 {

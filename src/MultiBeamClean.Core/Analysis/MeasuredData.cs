@@ -11,7 +11,8 @@ internal sealed class MeasuredData
     public MeasuredData(VisibilitySet set) => Set = set;
 
     /// <param name="product">What needs the visibilities, for the error if the result has none.</param>
-    public MeasuredData(CleanRecord record, string product) => (Set, Record) = (record.RequireVisibilities(product), record);
+    public MeasuredData(CleanRecord record, string product) =>
+        (Set, Record) = (record.RequireVisibilities(product), record);
 
     public VisibilitySet Set { get; }
 
@@ -20,14 +21,17 @@ internal sealed class MeasuredData
     /// <summary>In pc/cm³.</summary>
     public double DispersionMeasure { get; init; }
 
-    /// <summary>The model at a position, to be added to the residuals there. A position that is no use is refused.</summary>
+    /// <summary>
+    /// The model at a position, to be added to the residuals there. A position that is no use is refused.
+    /// </summary>
     /// <param name="hz">Adds the flux that the model has at this frequency, in place of its spectrum.</param>
     public MeasuredPlace PlaceAt(double l, double m, double? hz, Job job)
     {
         PositionAverage.RequireOnSky(l, m);
         if (Record is null)
         {
-            return new MeasuredPlace(new AverageTarget(new Emitter(l, m, (_, _, fluxesJy) => fluxesJy.Clear())), null, null);
+            var nothing = new Emitter(l, m, (_, _, fluxesJy) => fluxesJy.Clear());
+            return new MeasuredPlace(new AverageTarget(nothing), null, null);
         }
 
         var local = new LocalModel(Record, l, m, withResidual: false);
@@ -54,7 +58,8 @@ internal sealed class MeasuredData
     {
         var cells = new AverageCells(
             timeBins, channelBins, DispersionMeasure == 0 ? null : new Dedispersion(Set, DispersionMeasure));
-        IVisibilitySource source = Record is null ? Set.Source : new ModelSubtraction(Record, ModelPart.All, (_, _) => true);
+        IVisibilitySource source =
+            Record is null ? Set.Source : new ModelSubtraction(Record, ModelPart.All, (_, _) => true);
         AverageTarget[] targets = Array.ConvertAll(places, place => place.Target);
         return PositionAverage.Measure(Set, source, targets, cells, Record?.State.Instrument, job);
     }

@@ -101,7 +101,8 @@ internal sealed unsafe class PositionAverage
     {
         PositionAverage[][] parts = [.. Enumerable.Range(0, partCount)
             .Select(_ => Array.ConvertAll(targets, target => new PositionAverage(target, cells)))];
-        (var garbage, double[][] scans) = (new GarbageMeter(job), Vectors.Zeros<double>(partCount, set.IntegrationCount));
+        var garbage = new GarbageMeter(job);
+        double[][] scans = Vectors.Zeros<double>(partCount, set.IntegrationCount);
         job.For(partCount, part =>
         {
             for (int index = part; index < source.BlockCount; index += partCount)
@@ -111,7 +112,8 @@ internal sealed unsafe class PositionAverage
                 var chunk = new SampleChunk(set.Survey, block.Rows.Length, block.Values.Length);
                 chunk.Load(block, set.Observation);
                 using DirectSum sum = equation.NewSum(chunk);
-                sum.Slice.ForEach(..set.IntegrationCount, () => Add(sum, block, parts[part], scans[part]), job.Cancellation);
+                sum.Slice.ForEach(
+                    ..set.IntegrationCount, () => Add(sum, block, parts[part], scans[part]), job.Cancellation);
                 garbage.Discarded((source is MemorySource ? 1 : 4) * block.SizeBytes);
             }
         });
@@ -167,7 +169,8 @@ internal sealed unsafe class PositionAverage
             for (int channel = 0; channel < slice.ChannelCount; channel++, at++)
             {
                 (Floats cos, Floats sin, Floats weight) = (sum.Cos[channel], sum.Sin[channel], slice.Weights[at]);
-                Floats across = (slice.Imaginary[at] * cos) - (slice.Real[at] * sin), response = (cos * cos) + (sin * sin);
+                Floats across = (slice.Imaginary[at] * cos) - (slice.Real[at] * sin);
+                Floats response = (cos * cos) + (sin * sin);
                 squares += weight * across * across;
                 counts += Vector256.GreaterThan(weight, Floats.Zero) & response;
                 if (timeBins[channel] < 0)

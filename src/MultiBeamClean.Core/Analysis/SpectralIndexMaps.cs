@@ -51,9 +51,11 @@ internal static class SpectralIndexMaps
                 double first = models[0][pixel] + (covariance is null ? residuals[0][pixel] : 0), second = models[1][pixel] + (covariance is null ? residuals[1][pixel] : 0);
                 double[][] noise = covariance ?? ofResiduals;
                 (double l, double m) = (geometry.LOf(pixel % geometry.Width), geometry.MOf(pixel / geometry.Width));
-                double ratio = second / first, variance = noise[1][1] - (ratio * ((2 * noise[0][1]) - (ratio * noise[0][0])));
+                double ratio = second / first;
+                double variance = noise[1][1] - (ratio * ((2 * noise[0][1]) - (ratio * noise[0][0])));
                 (double value, double sigma) = correction is null
-                        ? (powerLaws.IndexOf(ratio), powerLaws.ErrorOf(first, second, noise[0][0], noise[1][1], noise[0][1]))
+                        ? (powerLaws.IndexOf(ratio),
+                            powerLaws.ErrorOf(first, second, noise[0][0], noise[1][1], noise[0][1]))
                     : correction.Reaches(l, m) ? correction.IndexOf(ratio, Math.Sqrt(variance) / Math.Abs(first), l, m)
                     : (double.NaN, double.NaN);
                 (index[pixel], error[pixel]) = ((float)value, (float)sigma);

@@ -7,7 +7,8 @@ internal sealed record BeamModel(string Name, BeamPattern Pattern, params (doubl
     public string Coverage => string.Join(
         ", ", Bands.Select(band => $"{Frequency.FromHz(band.LowHz)} to {Frequency.FromHz(band.HighHz)}"));
 
-    public bool Covers(double hz) => Bands.Length == 0 || Array.Exists(Bands, band => hz >= band.LowHz && hz <= band.HighHz);
+    public bool Covers(double hz) =>
+        Bands.Length == 0 || Array.Exists(Bands, band => hz >= band.LowHz && hz <= band.HighHz);
 }
 
 /// <summary>The published beams. docs/primary-beam.md gives their sources.</summary>
@@ -19,7 +20,8 @@ internal static class BeamModels
     // Each receiver has its own fits, which are not mixed with those of the next.
     private static readonly BeamModel Vla = Banded(
         "VLA", isInverse: false,
-        (200, 500, [[232, -1.137, 5.19, -1.04, 0.071], [344, -0.974, 4.09, -0.76, 0.053], [470, -1.010, 4.85, -1.07, 0.086]]),
+        (200, 500, [[232, -1.137, 5.19, -1.04, 0.071], [344, -0.974, 4.09, -0.76, 0.053],
+            [470, -1.010, 4.85, -1.07, 0.086]]),
         (900, 2026, [[1040, -1.529, 8.69, -1.88, 0], [1168, -1.439, 7.53, -1.45, 0], [1488, -1.455, 7.92, -1.63, 0],
             [1680, -1.443, 7.74, -1.57, 0], [2000, -1.508, 8.31, -1.68, 0]]),
         (2026, 4000, [[2052, -1.429, 7.52, -1.47, 0], [2436, -1.377, 6.90, -1.27, 0], [3052, -1.467, 8.05, -1.70, 0],
@@ -69,7 +71,8 @@ internal static class BeamModels
         pattern);
 
     // A band's first and last fit are repeated at its edges.
-    private static BeamModel Banded(string name, bool isInverse, params (double Low, double High, double[][] Rows)[] bands)
+    private static BeamModel Banded(
+        string name, bool isInverse, params (double Low, double High, double[][] Rows)[] bands)
     {
         double[][] rows = [.. bands.SelectMany(band =>
             band.Rows.Prepend([band.Low, .. band.Rows[0][1..]]).Append([band.High, .. band.Rows[^1][1..]]))];

@@ -33,7 +33,8 @@ internal sealed class BeamModulation : IDirectionTerm
         double[][] harmonics = HarmonicsOf(angles, Harmonics);
         means = Array.ConvertAll(harmonics, values => values.Average());
         OverTime = [.. harmonics.Zip(means, (values, mean) => Array.ConvertAll(values, value => value - mean))];
-        double midHz = (frequenciesHz.Max() + frequenciesHz.Min()) / 2, halfHz = Math.Max(1, frequenciesHz.Max() - midHz);
+        double midHz = (frequenciesHz.Max() + frequenciesHz.Min()) / 2;
+        double halfHz = Math.Max(1, frequenciesHz.Max() - midHz);
         nodesHz = [.. Enumerable.Range(0, FrequencyNodes).Select(node => midHz + (halfHz * ChebyshevAt(1, node)))];
         OverChannels = [.. Enumerable.Range(0, FrequencyNodes).Select(order => Array.ConvertAll(
             frequenciesHz, hz => Math.Cos(order * Math.Acos(Math.Clamp((hz - midHz) / halfHz, -1, 1)))))];

@@ -16,7 +16,9 @@ internal sealed record BeamRequest(string Word, BeamModel? Model = null)
         (Words.FirstOrDefault(known => known.Equals(word, StringComparison.OrdinalIgnoreCase))
             ?? Telescopes.Named(word)?.Name) is { } name ? new(name) : null;
 
-    /// <summary>The angle of the pattern at each time: zero on a mount that does not turn it, and none if unknown.</summary>
+    /// <summary>
+    /// The angle of the pattern at each time: zero on a mount that does not turn it, and none if unknown.
+    /// </summary>
     public static double[] AnglesOf(VisibilitySet set)
     {
         Mount mount = set.Antennas.CountBy(antenna => antenna.Mount).MaxBy(count => count.Value).Key;
@@ -43,7 +45,8 @@ internal sealed record BeamRequest(string Word, BeamModel? Model = null)
             model, set.PhaseCentre, set.Observation.PointingCentre!.Value, AnglesOf(set), set.Survey.FrequenciesHz,
             followsTurning);
         string turning = beam.Modulation is not null ? "; it turns with the parallactic angle"
-            : beam is { Pattern.IsRound: false, Angles: [] } ? "; averaged over all angles, as no antenna has a position"
+            : beam is { Pattern.IsRound: false, Angles: [] }
+                ? "; averaged over all angles, as no antenna has a position"
             : "";
         return (beam, reason + turning);
     }
@@ -81,10 +84,12 @@ internal sealed record BeamRequest(string Word, BeamModel? Model = null)
             return null;
         }
 
-        MultiBeamCleanException Refuse(string id, string fault) => new(id, $"{string.Join(", ", set.Origins)}: {fault}");
+        MultiBeamCleanException Refuse(string id, string fault) =>
+            new(id, $"{string.Join(", ", set.Origins)}: {fault}");
         double dishMetres = set.Observation.DishDiameterMetres;
         BeamModel model = Model
-            ?? (Word != Airy ? BeamModels.Of(Telescopes.Named(Word)!) : dishMetres > 0 ? BeamModels.Airy(dishMetres) : null)
+            ?? (Word != Airy ? BeamModels.Of(Telescopes.Named(Word)!)
+                : dishMetres > 0 ? BeamModels.Airy(dishMetres) : null)
             ?? throw Refuse("InvalidArgument", Word == Airy
                 ? "the size of the dishes is not known. Give it, as in -PrimaryBeam @{ DiameterMetres = 25 }."
                 : $"{Word} is a phased array, whose beam is not built in. Give -PrimaryBeam a FITS cube of it.");

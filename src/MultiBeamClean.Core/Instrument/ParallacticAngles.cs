@@ -23,7 +23,7 @@ internal static class ParallacticAngles
     public static (double X, double Y, double Z)? SiteOf(IEnumerable<Antenna> antennas)
     {
         static bool IsOnEarth(Antenna one) =>
-            Math.Abs((double.Hypot(double.Hypot(one.XMetres, one.YMetres), one.ZMetres) / EarthRadiusMetres) - 1) < 0.01;
+            double.Hypot(double.Hypot(one.XMetres, one.YMetres), one.ZMetres) / EarthRadiusMetres is > 0.99 and < 1.01;
         Antenna[] known = [.. antennas.Where(IsOnEarth)];
         return known.Length == 0
             ? null
@@ -36,7 +36,8 @@ internal static class ParallacticAngles
         double greenwich = (280.46061837 + (360.98564736629 * days)) * Angle.RadiansPerDegree;
         double fromAxis = double.Hypot(siteMetres.X, siteMetres.Y);
         double latitude = Math.Atan2(siteMetres.Z, (1 - EccentricitySquared) * fromAxis);
-        SkyDirection zenith = ToJ2000(greenwich + Math.Atan2(siteMetres.Y, siteMetres.X), latitude, days / DaysPerCentury);
+        double sidereal = greenwich + Math.Atan2(siteMetres.Y, siteMetres.X);
+        SkyDirection zenith = ToJ2000(sidereal, latitude, days / DaysPerCentury);
         (double east, double north, _) = direction.CosinesOf(SkyFrames.Convert(zenith, SkyFrames.Fk5, frame));
         return Math.Atan2(east, north);
     }

@@ -6,7 +6,7 @@ namespace MultiBeamClean.Instrument;
 /// Gaussian that meets it there.
 /// </summary>
 /// <param name="IsInverse">Whether the polynomial is 1/P, and not P.</param>
-/// <param name="Rows">Ascending: a frequency in MHz, and the coefficients of x/10³, x²/10⁷, x³/10¹⁰ and x⁴/10¹³.</param>
+/// <param name="Rows">Ascending: MHz, and the coefficients of x/10³, x²/10⁷, x³/10¹⁰ and x⁴/10¹³.</param>
 internal sealed record PolynomialPattern(bool IsInverse, double[][] Rows) : BeamPattern
 {
     private const int RowLength = 5;
@@ -36,7 +36,8 @@ internal sealed record PolynomialPattern(bool IsInverse, double[][] Rows) : Beam
 
     private static double Evaluate(double[] row, double x, bool isInverse)
     {
-        double sum = 1 + (x * ((row[1] / 1e3) + (x * ((row[2] / 1e7) + (x * ((row[3] / 1e10) + (x * row[4] / 1e13)))))));
+        double higher = (row[2] / 1e7) + (x * ((row[3] / 1e10) + (x * row[4] / 1e13)));
+        double sum = 1 + (x * ((row[1] / 1e3) + (x * higher)));
         return isInverse ? 1 / sum : sum;
     }
 

@@ -19,14 +19,16 @@ internal sealed class PrimaryBeam
         BeamModel model, SkyDirection phaseCentre, SkyDirection pointingCentre, double[] angles, double[] frequenciesHz,
         bool followsTurning)
     {
-        (Name, Pattern, Centre, Angles, FrequenciesHz) = (model.Name, model.Pattern, pointingCentre, angles, frequenciesHz);
+        (Name, Pattern, Centre) = (model.Name, model.Pattern, pointingCentre);
+        (Angles, FrequenciesHz) = (angles, frequenciesHz);
         pointing = new Pointing(phaseCentre, pointingCentre);
         double[] sorted = Pattern.IsRound ? [0]
             : angles.Length == 0 ? [.. Enumerable.Range(0, MostAngles).Select(at => Math.Tau * at / MostAngles)]
             : angles.Distinct().Count() == 1 ? [angles[0]]
             : [.. angles.Order()];
         int count = Math.Min(sorted.Length, MostAngles);
-        turns = [.. Enumerable.Range(0, count).Select(at => Math.SinCos(sorted[(int)((at + 0.5) * sorted.Length / count)]))];
+        turns = [.. Enumerable.Range(0, count)
+            .Select(at => Math.SinCos(sorted[(int)((at + 0.5) * sorted.Length / count)]))];
         Modulation = followsTurning && angles.Length > 0 && count > 1
             ? new BeamModulation(Pattern, pointing, angles, frequenciesHz)
             : null;

@@ -7,7 +7,9 @@ internal sealed record Smearing(double[] WidthsHz, double IntegrationSeconds, do
 {
     private const double EarthRadiansPerSecond = 7.292115e-5;
 
-    /// <summary>Whether the model has it. Simulated samples are often taken at an instant and at one frequency.</summary>
+    /// <summary>
+    /// Whether the model has it. Simulated samples are often taken at an instant and at one frequency.
+    /// </summary>
     public bool InFrequency { get; init; }
 
     public bool InTime { get; init; }
@@ -18,7 +20,9 @@ internal sealed record Smearing(double[] WidthsHz, double IntegrationSeconds, do
         : InFrequency ? "channel width"
         : "integration time";
 
-    /// <summary>What the data would have, not yet applied. A file that gives no integration time has its usual step.</summary>
+    /// <summary>
+    /// What the data would have, not yet applied. A file that gives no integration time has its usual step.
+    /// </summary>
     public static Smearing Of(VisibilitySet set)
     {
         VisibilityRow[] rows = set.Source.BlockCount > 0 ? set.Source.ReadBlock(0).Rows : [];
@@ -45,7 +49,8 @@ internal sealed record Smearing(double[] WidthsHz, double IntegrationSeconds, do
     /// </summary>
     public Ellipse ExtentAt(double l, double m, double frequencyHz)
     {
-        static Ellipse Streak(double east, double north) => 1.0 / 12 * new Ellipse(east * east, east * north, north * north);
+        static Ellipse Streak(double east, double north) =>
+            1.0 / 12 * new Ellipse(east * east, east * north, north * north);
         double share = InFrequency ? WidthsHz.Average() / frequencyHz : 0;
         (double byU, double byV, double byW) = SweepOf(l, m);
         return Streak(share * l, share * m) + Streak(byU, byV) + (0.5 * (Streak(byW, 0) + Streak(0, byW)));

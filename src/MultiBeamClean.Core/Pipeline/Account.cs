@@ -24,7 +24,7 @@ internal static class Account
     ];
 
     private static IEnumerable<CleanChoice> OfSmearing(Smearing? smearing) => smearing is { IsApplied: true }
-        ? [new("Smearing", $"by {smearing.Cause}", "it lowers the objective, so the fitted sources have their whole flux")]
+        ? [new("Smearing", $"by {smearing.Cause}", "it lowers the objective; fitted sources have their whole flux")]
         : [];
 
     private static IEnumerable<CleanChoice> OfNoise(NoiseModel? noise, VisibilitySet set)

@@ -39,10 +39,8 @@ internal static class CleanPlanner
         bool flags = unattended && options.Flagging != Flagging.None;
         VisibilitySet usable = flags ? WithoutBadRows(set, choices, job) : set;
         options = unattended ? options with { PrimaryBeam = options.PrimaryBeam ?? new(BeamRequest.Auto) } : options;
-        InstrumentModel instrument = options.WithBeam(InstrumentModel.Perfect, usable, imaging.Formulation, choices) with
-        {
-            Smearing = unattended ? Smearing.Of(usable) : null,
-        };
+        InstrumentModel instrument = options.WithBeam(InstrumentModel.Perfect, usable, imaging.Formulation, choices);
+        instrument = instrument with { Smearing = unattended ? Smearing.Of(usable) : null };
         ImagingSettings settings = lead?.Imaging ?? imaging.Resolve(usable, UnattendedRobust, choices);
         NoiseModel? noise = lead?.NoiseFor(usable);
         var beams = DirtyBeamSet.Create(usable, imaging.Basis ?? BasisSet.OneTerm, settings, job, noise);

@@ -5,7 +5,9 @@ using MultiBeamClean.Results;
 
 namespace MultiBeamClean.Pipeline;
 
-/// <summary>Says when smearing costs much at the edge of the image, unless the sources show that there is none.</summary>
+/// <summary>
+/// Says when smearing costs much at the edge of the image, unless the sources show that there is none.
+/// </summary>
 internal static class SmearingWarning
 {
     private const double MostLoss = 0.1;
@@ -25,12 +27,14 @@ internal static class SmearingWarning
         double LossAt(double l, double m) => smearing.LossAt(l, m, record.Basis!.MidFrequencyHz, record.Beam);
         bool Refutes(Component source) => source.Shape is PointShape
             && source.StrengthJy * LossAt(source.L, source.M) > RefutingSigmas * result.NoiseJy;
-        double loss = Math.Max(LossAt(Math.Min(1, record.Geometry.LOf(0)), 0), LossAt(0, Math.Max(-1, record.Geometry.MOf(0))));
+        double loss = Math.Max(
+            LossAt(Math.Min(1, record.Geometry.LOf(0)), 0), LossAt(0, Math.Max(-1, record.Geometry.MOf(0))));
         bool isAbsent = BeamRequest.IsSimulated(record.Visibilities!.Observation) || record.Model.Sources.Any(Refutes);
         if (loss > MostLoss && (found.IsApplied || !isAbsent))
         {
-            job.Warn(Invariant($"Smearing by {smearing.Cause} costs a point about {loss:0%} of its peak at the edge of ")
-                + (found.IsApplied ? "the image. Fitted sources are corrected for it, and fainter ones are not. " : "the image. ")
+            job.Warn(Invariant($"Smearing by {smearing.Cause} costs a point about {loss:0%} of its peak ")
+                + "at the edge of the image. "
+                + (found.IsApplied ? "Fitted sources are corrected for it, and fainter ones are not. " : "")
                 + "Use data that are averaged less, or a smaller -Size.");
         }
     }

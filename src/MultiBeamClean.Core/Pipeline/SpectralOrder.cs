@@ -19,7 +19,8 @@ internal static class SpectralOrder
 
         // Two terms measure a spectral index, and over a wide band a third tells the flux at its middle from the mean.
         int order = 0, least = halfBand > 0.05 ? 2 : halfBand > 0.01 ? 1 : 0;
-        for (double missed = -index * halfBand; order < Highest && (order < least || missed > allowedShare); missed *= halfBand / 2 * (order - index) / (order + 1))
+        for (double missed = -index * halfBand; order < Highest && (order < least || missed > allowedShare);
+            missed *= halfBand / 2 * (order - index) / (order + 1))
         {
             order++;
         }
@@ -31,9 +32,11 @@ internal static class SpectralOrder
     private static double SteepeningAtPeak(SkyImage dirty, VisibilitySet set, PrimaryBeam beam)
     {
         const double Steepest = -4;
-        (int y, int x) = Math.DivRem(System.Numerics.Tensors.TensorPrimitives.IndexOfMaxMagnitude(dirty.Pixels), dirty.Width);
+        int peak = System.Numerics.Tensors.TensorPrimitives.IndexOfMaxMagnitude(dirty.Pixels);
+        (int y, int x) = Math.DivRem(peak, dirty.Width);
         double PowerAt(double hz) => beam.MeanPower(dirty.Geometry.LOf(x), dirty.Geometry.MOf(y), hz);
-        double index = Math.Log(PowerAt(set.MaxFrequencyHz) / PowerAt(set.MinFrequencyHz), set.MaxFrequencyHz / set.MinFrequencyHz);
+        (double lowHz, double highHz) = (set.MinFrequencyHz, set.MaxFrequencyHz);
+        double index = Math.Log(PowerAt(highHz) / PowerAt(lowHz), highHz / lowHz);
         return double.IsNaN(index) ? 0 : Math.Clamp(index, Steepest, 0);
     }
 }

@@ -29,11 +29,12 @@ internal static class BeamCubeFile
                 ? $"the first two axes are '{axes[0].Type}' and '{axes[1].Type}', which are not offsets on the sky"
             : band is null ? "it has no frequency axis"
             : axes.Skip(2).FirstOrDefault(axis => axis != band && axis.Length > 1) is { } other
-                ? Invariant($"axis {other.Number} ('{other.Type}') has {other.Length} planes, and only frequency may have several")
-            : !(Math.Min(band.At(0), band.At((int)band.Length - 1)) > 0 && band.Step != 0) ? "its frequencies are not above zero"
+                ? Invariant($"axis {other.Number} ('{other.Type}') has {other.Length} planes")
+            : !(Math.Min(band.At(0), band.At((int)band.Length - 1)) > 0 && band.Step != 0)
+                ? "its frequencies are not above zero"
             : IsRotated(hdu.Header) ? "its axes are rotated"
             : hdu.Axes.Aggregate(1.0, (product, length) => product * length) > CubePattern.MostValues
-                ? Invariant($"it has more than the {CubePattern.MostValues:N0} values that a beam may have, so thin it out")
+                ? Invariant($"it has more than the {CubePattern.MostValues:N0} values that a beam may have")
             : null;
         if (fault is not null)
         {
@@ -53,14 +54,16 @@ internal static class BeamCubeFile
 
             // Offsets are zero on the antenna's axis, and sky coordinates have their reference pixel there.
             double centre = axis.Pixel - 1 - (axis.Name is "RA" or "DEC" ? 0 : axis.Value / axis.Step);
-            bool hasStep = (hdu.Header[Invariant($"CDELT{axis.Number}")] ?? hdu.Header[Invariant($"CD{axis.Number}_{axis.Number}")]) is not null;
+            int n = axis.Number;
+            bool hasStep = (hdu.Header[Invariant($"CDELT{n}")] ?? hdu.Header[Invariant($"CD{n}_{n}")]) is not null;
             return !hasStep || radians == 0 ? throw Refuse($"axis '{axis.Type}' has no pixel size")
                 : centre > 0 && centre < axis.Length - 1 ? new CubeAxis((int)axis.Length, centre, radians)
                 : throw Refuse($"the centre of axis '{axis.Type}' is outside the image");
         }
 
         (CubeAxis side, CubeAxis up) = (AxisOf(axes[0]), AxisOf(axes[1]));
-        float[][] planes = [.. hdu.ReadPixels<float>().Select(power => float.IsNaN(power) ? 0 : power).Chunk(side.Count * up.Count)];
+        float[][] planes = [.. hdu.ReadPixels<float>()
+            .Select(power => float.IsNaN(power) ? 0 : power).Chunk(side.Count * up.Count)];
         if (Array.Find(planes, plane => plane.Max() is < 0.5f or > 1.5f || plane.Min() < -0.01f) is { } bad)
         {
             throw Refuse(Invariant($"a plane runs from {bad.Min():G3} to {bad.Max():G3}"));
@@ -70,7 +73,8 @@ internal static class BeamCubeFile
         Array.Sort(frequenciesHz, planes);
         double halfStepHz = Math.Abs(band!.Step) * band.HzPerUnit / 2;
         var pattern = new CubePattern(side, up, frequenciesHz, [.. planes.SelectMany(plane => plane)]);
-        return new BeamModel(Path.GetFileName(path), pattern, (frequenciesHz[0] - halfStepHz, frequenciesHz[^1] + halfStepHz));
+        return new BeamModel(
+            Path.GetFileName(path), pattern, (frequenciesHz[0] - halfStepHz, frequenciesHz[^1] + halfStepHz));
     }
 
     private static bool IsRotated(FitsHeader header) =>

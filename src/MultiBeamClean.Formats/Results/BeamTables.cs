@@ -56,7 +56,9 @@ internal static class BeamTables
         BeamPattern? pattern = BeamPattern.Create(row.Text("KIND"), row.Numbers("PARAMETERS"));
         row.Require(pattern is not null && timeCount > 0 && row.Has("FREQUENCIES"), "the primary beam is impossible");
         return new PrimaryBeam(
-            new BeamModel(row.Text("NAME"), pattern!), phaseCentre, new SkyDirection(row.Number("RA"), row.Number("DEC")),
-            row.NoneOr("ANGLES", timeCount), row.Numbers("FREQUENCIES"), row.Flag("TURNS")).WithLimit(row.Number("LIMIT"));
+            new BeamModel(row.Text("NAME"), pattern!), phaseCentre,
+            new SkyDirection(row.Number("RA"), row.Number("DEC")),
+            row.NoneOr("ANGLES", timeCount), row.Numbers("FREQUENCIES"), row.Flag("TURNS"))
+                .WithLimit(row.Number("LIMIT"));
     }
 }

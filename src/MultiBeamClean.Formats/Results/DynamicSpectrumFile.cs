@@ -35,7 +35,8 @@ internal static class DynamicSpectrumFile
         }
 
         double[] arrivalsMjd = [.. spectrum.BarycentricTimesMjd];
-        writer.WriteTable("TIMES", [FitsColumn.Of("MJD", timesMjd, "d"), FitsColumn.Of("BARYCENTRIC_MJD", arrivalsMjd, "d")]);
+        writer.WriteTable(
+            "TIMES", [FitsColumn.Of("MJD", timesMjd, "d"), FitsColumn.Of("BARYCENTRIC_MJD", arrivalsMjd, "d")]);
         writer.WriteTable("FREQUENCIES", [FitsColumn.Of("FREQUENCY", frequenciesHz, "Hz")]);
     }
 

@@ -32,11 +32,12 @@ public sealed class MeasuredCurveTests
         {
             Values = [.. block.Values.Select((value, at) => value with
             {
-                Real = value.Real + (float)FluxJy(block.Rows[at / channelsHz.Length].TimeMjd, channelsHz[at % channelsHz.Length]),
+                Real = value.Real
+                    + (float)FluxJy(block.Rows[at / channelsHz.Length].TimeMjd, channelsHz[at % channelsHz.Length]),
             })],
         };
-        var set = VisibilitySet.Create(
-            MemorySource.Of(noise, [.. Enumerable.Range(0, noise.BlockCount).Select(noise.ReadBlock).Select(WithPulse)]), Job.Default);
+        VisibilityBlock[] blocks = [.. Enumerable.Range(0, noise.BlockCount).Select(noise.ReadBlock).Select(WithPulse)];
+        var set = VisibilitySet.Create(MemorySource.Of(noise, blocks), Job.Default);
         LightCurvePoint[] CurveAt(double measure)
         {
             var data = new MeasuredData(set) { DispersionMeasure = measure };
@@ -52,10 +53,12 @@ public sealed class MeasuredCurveTests
         Assert.Equal(Barycentre.ArrivalMjd(peak.Mjd, set.PhaseCentre, SkyFrames.Fk5), peak.BarycentricMjd, 1e-9);
 
         var straight = new MeasuredData(set) { DispersionMeasure = Measure };
-        DynamicSpectrum spectrum = DynamicSpectra.Measure(straight, [straight.PlaceAt(0, 0, null, Job.Default)], null, null, Job.Default)[0];
+        DynamicSpectrum spectrum =
+            DynamicSpectra.Measure(straight, [straight.PlaceAt(0, 0, null, Job.Default)], null, null, Job.Default)[0];
         Assert.All(Enumerable.Range(0, Sky.Channels), channel => Assert.InRange(spectrum.GetFlux(60, channel), 1.8, 4));
         Assert.True(float.IsNaN(spectrum.GetFlux(199, 0)));
-        Assert.Contains("up to", Assert.Throws<MultiBeamCleanException>(() => CurveAt(1e4)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "up to", Assert.Throws<MultiBeamCleanException>(() => CurveAt(1e4)).Message, StringComparison.Ordinal);
     }
 
     [Fact]

@@ -14,13 +14,15 @@ public sealed class BeamCleanTests
 {
     private static readonly Scenario Sky = BeamField.Of([.. BeamField.Steady, BeamField.Flare]);
 
-    private static readonly Lazy<CleanResult> Given = new(() => BeamField.Clean(BeamField.Observe(Sky), BeamField.WithBeam));
+    private static readonly Lazy<CleanResult> Given =
+        new(() => BeamField.Clean(BeamField.Observe(Sky), BeamField.WithBeam));
 
     [Fact]
     public void GivenItsBeamAFieldReachesTheNoiseWithItsOneVariable()
     {
         Assert.InRange(Given.Value.NoiseJy / Given.Value.ThermalNoiseJy, 0.8, 1.15);
-        VariableSource found = Assert.Single(VariableSources.Find(Given.Value.Record, 1e-3, Job.Default, includeRejected: true));
+        VariableSource found =
+            Assert.Single(VariableSources.Find(Given.Value.Record, 1e-3, Job.Default, includeRejected: true));
         Assert.Equal(BeamField.Flare.EastArcsec, found.EastArcsec, 3.0);
         Assert.Equal(1, found.MeanFluxJy / BeamField.Flare.FluxJy, 0.06);
         Assert.InRange(found.PrimaryBeam, 0.5, 0.6);
@@ -30,7 +32,8 @@ public sealed class BeamCleanTests
     public void FluxesAndIndicesAreTheTrueOnes()
     {
         CleanResult result = Given.Value;
-        (CleanComponent[] components, var images) = (CleanComponent.AllOf(result.Record), new BeamImages(result, Job.Default));
+        (CleanComponent[] components, var images) =
+            (CleanComponent.AllOf(result.Record), new BeamImages(result, Job.Default));
         (float[] indices, float[] errors) = SpectralIndexMaps.Of(result.Record);
         SkyImage corrected = images.Corrected(result.RestoredImage);
         foreach (ScenarioSource source in BeamField.Steady)
@@ -47,7 +50,8 @@ public sealed class BeamCleanTests
             Assert.Equal(own.PrimaryBeam, images.Beam.Pixels[pixel], 0.005);
             Assert.InRange(errors[pixel], 1e-4, 0.05);
             Assert.All(
-                [own.SpectralIndex, indices[pixel]], index => Assert.Equal(source.SpectralIndex.Start, index, 3.5 * errors[pixel]));
+                [own.SpectralIndex, indices[pixel]],
+                index => Assert.Equal(source.SpectralIndex.Start, index, 3.5 * errors[pixel]));
         }
 
         float[] narrow = new BeamImages(result.WithBeamLimit(0.6), Job.Default).Beam.Pixels;
@@ -62,14 +66,16 @@ public sealed class BeamCleanTests
         Frequency high = Frequency.FromHz(1.4e9);
         LightCurvePoint[][] curves =
         [
-            LightCurves.FromModel(record, l, m, high, Job.Default), LightCurves.Measure(record, l, m, high, new(), Job.Default),
+            LightCurves.FromModel(record, l, m, high, Job.Default),
+            LightCurves.Measure(record, l, m, high, new(), Job.Default),
             LightCurves.Measure(record, l, m, null, new(), Job.Default),
             LightCurves.Total(record, l, m, Angle.FromArcsec(100), null, Job.Default),
         ];
         Assert.All(curves.SelectMany(curve => curve), point =>
             Assert.Equal(1, point.Flux / Sky.FluxJyAt(source, point.Mjd, point.FrequencyHz), 0.012));
         DynamicSpectrum spectrum = DynamicSpectra.Measure(record, l, m, null, null, Job.Default);
-        DynamicSpectrum apparent = DynamicSpectra.Measure(BeamField.Observe(BeamField.Of(source) with { NoiseJy = 0 }), l, m, null, null, Job.Default);
+        VisibilitySet alone = BeamField.Observe(BeamField.Of(source) with { NoiseJy = 0 });
+        DynamicSpectrum apparent = DynamicSpectra.Measure(alone, l, m, null, null, Job.Default);
         foreach ((int time, int channel) in new[] { (0, 0), (15, 5), (30, 3), (59, 5) })
         {
             double trueJy = Sky.FluxJyAt(source, spectrum.TimesMjd[time], spectrum.FrequenciesHz[channel]);
@@ -103,7 +109,8 @@ public sealed class BeamCleanTests
         VariableSource[] all = VariableSources.Find(result.Record, 1e-3, Job.Default, includeRejected: true);
         Assert.Equal(
             [slow.EastArcsec, BeamField.Flare.EastArcsec],
-            all.Where(one => one.Verdict == Verdict.Variable).Select(one => one.EastArcsec).Order(), (a, b) => Math.Abs(a - b) < 5);
+            all.Where(one => one.Verdict == Verdict.Variable).Select(one => one.EastArcsec).Order(),
+            (a, b) => Math.Abs(a - b) < 5);
         Assert.InRange(all.Count(one => one.Verdict == Verdict.PrimaryBeam), 4, 5);
         Assert.InRange(result.NoiseJy / result.ThermalNoiseJy, 0.8, 1.15);
     }
@@ -115,7 +122,8 @@ public sealed class BeamCleanTests
         ScenarioSource shallow = new(-1500, -1300, 0.2) { LightCurve = LightCurveShape.Sine(0.03, 0.5, 0.75) };
         Scenario round = BeamField.Of([.. BeamField.Steady, shallow]) with { PrimaryBeam = new(86.25) };
         CleanResult result = BeamField.Clean(BeamField.Observe(round), new());
-        Assert.Equal(shallow.EastArcsec, Assert.Single(VariableSources.Find(result.Record, 1e-3, Job.Default)).EastArcsec, 3.0);
+        Assert.Equal(
+            shallow.EastArcsec, Assert.Single(VariableSources.Find(result.Record, 1e-3, Job.Default)).EastArcsec, 3.0);
     }
 
     [Fact]
@@ -124,11 +132,13 @@ public sealed class BeamCleanTests
         VisibilitySet set = BeamField.Observe(BeamField.Of() with { NoiseJy = 0 });
         var imaging = new ImagingOptions(null, 64, Angle.FromArcsec(30));
         BeamRequest narrow = new("", BeamModels.Gaussian(new(40, 1.1)));
-        CleanRequest request = CleanPlanner.Plan(set, imaging, new() { PrimaryBeam = narrow, Flagging = Noise.Flagging.None }, Job.Default);
+        CleanRequest request = CleanPlanner.Plan(
+            set, imaging, new() { PrimaryBeam = narrow, Flagging = Noise.Flagging.None }, Job.Default);
         using var equations = new VisibilityEquations(request.Beams, Job.Default);
         (MeasurementOperator data, InstrumentModel instrument) = (equations.Operator, request.Start.Instrument);
         Component[] pixels = [.. Enumerable.Range(0, 64 * 24).Select(
-            at => Component.AtPixel(request.Beams.Geometry, at, [Math.Sin(at * at), 0.1, .. new double[request.Beams.TermCount - 2]]))];
+            at => Component.AtPixel(request.Beams.Geometry, at,
+                [Math.Sin(at * at), 0.1, .. new double[request.Beams.TermCount - 2]]))];
         ComplexFloat[] Residuals(SkyModel sky, InstrumentModel seen)
         {
             List<ComplexFloat> values = [];
@@ -138,7 +148,8 @@ public sealed class BeamCleanTests
         }
 
         static double Distance(ComplexFloat[] a, ComplexFloat[] b) =>
-            Math.Sqrt(a.Zip(b, (x, y) => Math.Pow(x.Real - y.Real, 2) + Math.Pow(x.Imaginary - y.Imaginary, 2)).Average());
+            Math.Sqrt(a.Zip(b, (x, y) =>
+                Math.Pow(x.Real - y.Real, 2) + Math.Pow(x.Imaginary - y.Imaginary, 2)).Average());
         ComplexFloat[] direct = Residuals(new([], pixels), instrument);
         double error = Distance(direct, Residuals(new(pixels, []), instrument));
         Assert.InRange(error / Distance(direct, Residuals(new(pixels, []), InstrumentModel.Perfect)), 1e-5, 0.03);
@@ -160,12 +171,14 @@ public sealed class BeamCleanTests
             NoiseJy = 0.01 * Math.Sqrt(channels * times),
         };
         VisibilitySet set = Averaging.Apply(
-            BeamField.Observe(fine), times > 1 ? Duration.FromSeconds(540) : null, channels > 1 ? Frequency.FromHz(40e6) : null, Job.Default);
+            BeamField.Observe(fine), times > 1 ? Duration.FromSeconds(540) : null,
+            channels > 1 ? Frequency.FromHz(40e6) : null, Job.Default);
         List<string> warnings = [];
         CleanResult result = BeamField.Clean(set, new(), new Job { Warn = warnings.Add });
         Assert.Equal(cause, result.Choices.SingleOrDefault(choice => choice.Name == "Smearing")?.Value);
         Assert.Equal(cause is not null, warnings.Exists(text => text.StartsWith("Smearing", StringComparison.Ordinal)));
-        Assert.All(BeamField.Steady.Zip(CleanComponent.AllOf(result.Record)), pair => Assert.Equal(1, pair.Second.FluxJy / pair.First.FluxJy, 0.015));
+        Assert.All(BeamField.Steady.Zip(CleanComponent.AllOf(result.Record)),
+            pair => Assert.Equal(1, pair.Second.FluxJy / pair.First.FluxJy, 0.015));
         Assert.InRange(result.NoiseJy / result.ThermalNoiseJy, 0.8, 1.15);
     }
 }

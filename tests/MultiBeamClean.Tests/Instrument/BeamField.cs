@@ -37,9 +37,11 @@ internal static class BeamField
         Sources = sources,
     };
 
-    public static ScenarioSource Flare { get; } = new(1530, -1210, 0.005) { LightCurve = LightCurveShape.Flare(3, 0.5, 0.07) };
+    public static ScenarioSource Flare { get; } =
+        new(1530, -1210, 0.005) { LightCurve = LightCurveShape.Flare(3, 0.5, 0.07) };
 
-    public static VisibilitySet Observe(Scenario scenario) => VisibilitySet.Create(Simulator.Create(scenario), Job.Default);
+    public static VisibilitySet Observe(Scenario scenario) =>
+        VisibilitySet.Create(Simulator.Create(scenario), Job.Default);
 
     public static CleanResult Clean(VisibilitySet set, CleanOptions options, Job? job = null)
     {

@@ -37,7 +37,8 @@ public sealed class BeamModelTests : IDisposable
         double hz = gigahertz * 1e9, width = model.Pattern.WidthAt(hz);
         Assert.True(model.Covers(hz));
         Assert.Equal(1, width * gigahertz / Arcmin / arcminAt1GHz, share);
-        Assert.All(Enumerable.Range(11, 200), step => Assert.InRange(model.Pattern.Power(width * step / 10, 0, hz), 0, 0.05));
+        Assert.All(Enumerable.Range(11, 200),
+            step => Assert.InRange(model.Pattern.Power(width * step / 10, 0, hz), 0, 0.05));
         BeamPattern saved = BeamPattern.Create(model.Pattern.Kind, model.Pattern.Parameters())!;
         Assert.Equal(model.Pattern.Power(width / 3, width / 4, hz), saved.Power(width / 3, width / 4, hz));
     }
@@ -51,7 +52,8 @@ public sealed class BeamModelTests : IDisposable
     [InlineData("SIM", 25, 1.1e9, null, "'SIM'")]
     public void AutoGoesByTheTelescope(string telescope, double dishMetres, double hz, string? name, string reason)
     {
-        (PrimaryBeam? beam, string why) = new BeamRequest(BeamRequest.Auto).Resolve(SetOf(telescope, dishMetres, hz), true);
+        (PrimaryBeam? beam, string why) =
+            new BeamRequest(BeamRequest.Auto).Resolve(SetOf(telescope, dishMetres, hz), true);
         Assert.Equal(name, beam?.Name);
         Assert.Contains(reason, why, StringComparison.Ordinal);
     }
@@ -74,16 +76,19 @@ public sealed class BeamModelTests : IDisposable
     [Fact]
     public void ABandThatIsNotCoveredIsRefused() => Assert.Contains(
         "have a channel at 1",
-        Assert.Throws<MultiBeamCleanException>(() => new BeamRequest("ALMA").Resolve(SetOf("SIM", 0, 1e9), true)).Message,
+        Assert.Throws<MultiBeamCleanException>(
+            () => new BeamRequest("ALMA").Resolve(SetOf("SIM", 0, 1e9), true)).Message,
         StringComparison.Ordinal);
 
     [Fact]
     public void ACubeGivesThePatternThatItWasMadeOf()
     {
         BeamModel cube = BeamCubeFile.Read(Cube("RA---SIN", "FREQ", 1));
-        foreach ((double side, double up, double hz) in new[] { (20.0, 5.0, 1.1e9), (-25, -18, 1.37e9), (3, 30, 1.7e9) })
+        (double, double, double)[] places = [(20, 5, 1.1e9), (-25, -18, 1.37e9), (3, 30, 1.7e9)];
+        foreach ((double side, double up, double hz) in places)
         {
-            Assert.Equal(Lopsided(side * Arcmin, up * Arcmin, hz), cube.Pattern.Power(side * Arcmin, up * Arcmin, hz), 2e-3);
+            Assert.Equal(
+                Lopsided(side * Arcmin, up * Arcmin, hz), cube.Pattern.Power(side * Arcmin, up * Arcmin, hz), 2e-3);
         }
 
         Assert.Equal([false, true, true, false], new[] { 0.7e9, 0.9e9, 1.9e9, 2.1e9 }.Select(cube.Covers));
@@ -94,14 +99,16 @@ public sealed class BeamModelTests : IDisposable
     [InlineData("L", "STOKES", 1, "no frequency axis")]
     [InlineData("L", "FREQ", 100, "runs from")]
     public void ACubeThatIsNoBeamIsRefused(string first, string third, double peak, string cause) => Assert.Contains(
-        cause, Assert.Throws<MultiBeamCleanException>(() => BeamCubeFile.Read(Cube(first, third, peak))).Message, StringComparison.Ordinal);
+        cause, Assert.Throws<MultiBeamCleanException>(() => BeamCubeFile.Read(Cube(first, third, peak))).Message,
+        StringComparison.Ordinal);
 
     private static double Lopsided(double side, double up, double hz) =>
         BeamField.Pattern.Power(side - (5 * Arcmin * 1e9 / hz), up, hz);
 
     private static VisibilitySet SetOf(string telescope, double dishMetres, double hz)
     {
-        IVisibilitySource source = Simulator.Create(BeamField.Of() with { FirstChannelHz = hz, ChannelWidthHz = 1e6, PrimaryBeam = null });
+        IVisibilitySource source = Simulator.Create(
+            BeamField.Of() with { FirstChannelHz = hz, ChannelWidthHz = 1e6, PrimaryBeam = null });
         Observation observation = source.Observation with
         {
             Telescope = telescope,

@@ -23,10 +23,12 @@ internal sealed class SmearingStep : IStep
 
         Smearing[] wider = now.IsApplied
             ? [now with { InFrequency = true, InTime = true }]
-            : [now with { InFrequency = true, InTime = true }, now with { InFrequency = true }, now with { InTime = true }];
+            : [now with { InFrequency = true, InTime = true },
+                now with { InFrequency = true }, now with { InTime = true }];
         double price = Objective.PriceOf(wider.Length);
         return wider.Where(next => IsAskedFor(fit, Added(now, next), price))
-            .Select(next => Proposal.Measured(fit, Under(fit, now, next), price, $"Smeared the sources by {next.Cause}."))
+            .Select(next =>
+                Proposal.Measured(fit, Under(fit, now, next), price, $"Smeared the sources by {next.Cause}."))
             .MaxBy(proposal => proposal.Gain);
     }
 

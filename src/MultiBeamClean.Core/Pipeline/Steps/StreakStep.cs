@@ -37,7 +37,8 @@ internal sealed class StreakStep : IStep
             bool IsNear(Component other) => (4 * seen).ValueAt(other.L - peak.L, other.M - peak.M) > 1.0 / 8;
             List<Component> group = open.FindAll(IsNear), own = sources.FindAll(IsNear);
             open.RemoveAll(IsNear);
-            if (own.Count <= 1 && !own.Exists(one => one.Changes) && AsPoint([.. group, .. own], streak, fit) is { } point
+            if (own.Count <= 1 && !own.Exists(one => one.Changes)
+                && AsPoint([.. group, .. own], streak, fit) is { } point
                 && point.StrengthJy > leastJy)
             {
                 sources.RemoveAll(IsNear);
@@ -60,8 +61,10 @@ internal sealed class StreakStep : IStep
     // Null if the group is resolved beyond its streak and the pixels that it was cleaned on.
     private static Component? AsPoint(Component[] group, Ellipse streak, Fit fit)
     {
-        double[] coefficients = group.Select(one => one.Coefficients).Aggregate((sum, next) => Vectors.Sum(sum, 1, next));
-        double Mean(Func<Component, double> value) => group.Sum(one => one.Coefficients[0] * value(one)) / coefficients[0];
+        double[] coefficients =
+            group.Select(one => one.Coefficients).Aggregate((sum, next) => Vectors.Sum(sum, 1, next));
+        double Mean(Func<Component, double> value) =>
+            group.Sum(one => one.Coefficients[0] * value(one)) / coefficients[0];
         (double l, double m) = (Mean(one => one.L), Mean(one => one.M));
         double spread = Mean(one =>
             Math.Pow(one.L - l, 2) + Math.Pow(one.M - m, 2) + one.Shape.Extent.LL + one.Shape.Extent.MM);

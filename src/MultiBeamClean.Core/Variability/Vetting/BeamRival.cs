@@ -33,7 +33,8 @@ internal sealed class BeamRival(MeasurementOperator data, Explanation model, dou
     public Finding[] Judge(Claim[] claims, Finding[] findings)
     {
         VisibilitySet set = data.Set;
-        int[] open = [.. Enumerable.Range(0, claims.Length).Where(at => findings[at].IsSky && claims[at].Change is not null)];
+        int[] open = [.. Enumerable.Range(0, claims.Length)
+            .Where(at => findings[at].IsSky && claims[at].Change is not null)];
         double[] angles = open.Length == 0 ? [] : BeamRequest.AnglesOf(set);
         if (angles.Distinct().Count() < 2)
         {
