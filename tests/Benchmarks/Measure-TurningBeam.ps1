@@ -30,7 +30,7 @@ function Measure-Source([object] $Result) {
 }
 
 foreach ($number in $Seed) {
-    $seconds = @{}
+    $seconds, $busy = @{}, @{}
     foreach ($name in $Case.Split(',')) {
         $sky = $scenario.Clone()
         $sky.seed = $number
@@ -44,9 +44,10 @@ foreach ($number in $Seed) {
         $before = [Environment]::CpuUsage.TotalTime
         $result = $data | Invoke-MultiBeamClean -Size 2048 -Cell 2.2arcsec -Robust 0 -PrimaryBeam $beam
         $seconds[$name] = $clock.Elapsed.TotalSeconds
+        $busy[$name] = ([Environment]::CpuUsage.TotalTime - $before).TotalSeconds
         $verdicts = $result | Find-VariableSource -IncludeRejected | Group-Object Verdict | ForEach-Object { "$($_.Count) $($_.Name)" }
         Write-Host ('Seed {0}, {1}: {2:0.0} s ({3:0.0} s of processor), {4} cycles, {5:0.00} times the thermal noise; {6}' -f
-            $number, $name, $seconds[$name], ([Environment]::CpuUsage.TotalTime - $before).TotalSeconds, $result.MajorCycles,
+            $number, $name, $seconds[$name], $busy[$name], $result.MajorCycles,
             ($result.NoiseJy / $result.ThermalNoiseJy), ($verdicts -join ', '))
         if ($name -eq 'Given') {
             $errors = @(Measure-Source $result)
@@ -57,6 +58,7 @@ foreach ($number in $Seed) {
 
     if ($seconds.Given -and $seconds.NoBeam) {
         $ratio = $seconds.Given / $seconds.NoBeam
-        Write-Host ('  with the beam it takes {0:0.00} times as long; target 1.5: {1}' -f $ratio, ($ratio -le 1.5 ? 'met' : 'MISSED'))
+        Write-Host ('  with the beam it takes {0:0.00} times as long ({1:0.00} in processor time); target 1.5: {2}' -f
+            $ratio, ($busy.Given / $busy.NoBeam), ($ratio -le 1.5 ? 'met' : 'MISSED'))
     }
 }

@@ -85,6 +85,6 @@ Describe 'Measured curves' {
         $sources = ($result | Get-CleanComponent)[0, 1]
         $together = $sources | Get-LightCurve $result -Interval 120min
         $together.Flux | Should -Be ($sources | ForEach-Object { $_ | Get-LightCurve $result -Interval 120min }).Flux
-        ($together[0].BarycentricMjd - $together[0].Mjd) * 86400 | Should -BeGreaterThan 100
+        ($together[0].MjdTdb - $together[0].Mjd) * 86400 | Should -BeGreaterThan 100
     }
 }

@@ -23,7 +23,7 @@ public sealed class DynamicSpectrum
     public double DispersionMeasure { get; internal init; }
 
     /// <summary>The times at the solar system's barycentre, in TDB. NaN outside the years 1972 to 2050.</summary>
-    public IReadOnlyList<double> BarycentricTimesMjd => field ??= TimesMjd
+    public IReadOnlyList<double> TimesMjdTdb => field ??= TimesMjd
         .Select(mjd => Barycentre.Covers(mjd) ? Barycentre.ArrivalMjd(mjd, Direction, Metadata.Frame) : double.NaN)
         .ToReadOnly();
 

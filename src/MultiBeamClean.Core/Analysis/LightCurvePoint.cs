@@ -26,7 +26,7 @@ public sealed class LightCurvePoint(double mjd, double flux, double error)
     /// <summary>
     /// The time at the solar system's barycentre, in TDB. NaN for points made by hand, and outside 1972 to 2050.
     /// </summary>
-    public double BarycentricMjd => Source is var (direction, frame) && Barycentre.Covers(Mjd)
+    public double MjdTdb => Source is var (direction, frame) && Barycentre.Covers(Mjd)
         ? Barycentre.ArrivalMjd(Mjd, direction, frame)
         : double.NaN;
 

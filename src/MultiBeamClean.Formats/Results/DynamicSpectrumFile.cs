@@ -34,9 +34,9 @@ internal static class DynamicSpectrumFile
             writer.WriteImage(own, powers, timesMjd.Length, frequenciesHz.Length);
         }
 
-        double[] arrivalsMjd = [.. spectrum.BarycentricTimesMjd];
+        double[] arrivalsMjd = [.. spectrum.TimesMjdTdb];
         writer.WriteTable(
-            "TIMES", [FitsColumn.Of("MJD", timesMjd, "d"), FitsColumn.Of("BARYCENTRIC_MJD", arrivalsMjd, "d")]);
+            "TIMES", [FitsColumn.Of("MJD", timesMjd, "d"), FitsColumn.Of("MJD_TDB", arrivalsMjd, "d")]);
         writer.WriteTable("FREQUENCIES", [FitsColumn.Of("FREQUENCY", frequenciesHz, "Hz")]);
     }
 

@@ -50,7 +50,7 @@ public sealed class MeasuredCurveTests
         LightCurvePoint peak = CurveAt(Measure).MaxBy(point => point.Flux)!;
         Assert.Equal(peakMjd, peak.Mjd, 0.1 / 86400);
         Assert.Equal(3, peak.Flux, 0.2);
-        Assert.Equal(Barycentre.ArrivalMjd(peak.Mjd, set.PhaseCentre, SkyFrames.Fk5), peak.BarycentricMjd, 1e-9);
+        Assert.Equal(Barycentre.ArrivalMjd(peak.Mjd, set.PhaseCentre, SkyFrames.Fk5), peak.MjdTdb, 1e-9);
 
         var straight = new MeasuredData(set) { DispersionMeasure = Measure };
         DynamicSpectrum spectrum =
