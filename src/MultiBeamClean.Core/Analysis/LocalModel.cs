@@ -125,8 +125,12 @@ internal sealed class LocalModel
             }
         }
 
-        return place with { Coefficients = coefficients, Variation =
-            curves.Length == 0 ? null : new Variation(curves, variances, "", 0) };
+        return place with
+        {
+            Coefficients = coefficients,
+            Variation =
+            curves.Length == 0 ? null : new Variation(curves, variances, "", 0)
+        };
     }
 
     // The user's functions of frequency. Polynomials mean little in a gap of the band, or for a burst in a few of its

@@ -41,8 +41,13 @@ internal sealed class ModelSubtraction : IVisibilitySource
 
             // A source that moves or grows is steady at its mean flux, where and as it is at the middle of the
             // observation.
-            Component steady = component with { Coefficients =
-                Vectors.Sum(component.Coefficients, -1, varying), Variation = null, Motion = default };
+            Component steady = component with
+            {
+                Coefficients =
+                Vectors.Sum(component.Coefficients, -1, varying),
+                Variation = null,
+                Motion = default
+            };
             return part == ModelPart.All ? [component]
                 : part == ModelPart.Steady ? [steady]
                 : component.Motion == default ? [component with { Coefficients = varying }]

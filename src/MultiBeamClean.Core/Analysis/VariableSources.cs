@@ -69,8 +69,11 @@ internal static class VariableSources
         ScoreMap scores = Scores(record, job);
         double floorJy = Math.Max(left.PeakJy > noise.LevelAt(Math.Log(DefaultFalseAlarmRate / trials)) ? 2 * left.PeakJy : 0, BasisErrorShare * scores.PeakJy);
         return scores.Peaks(record.Geometry.PixelCount / 200, Math.Max(floorJy, noise.LevelJy(4)), job)
-            .Select(peak => new Component(peak.L, peak.M, []) { Finding =
-                new Finding(noise.LogTailOf(peak.PeakJy), trials) });
+            .Select(peak => new Component(peak.L, peak.M, [])
+            {
+                Finding =
+                new Finding(noise.LogTailOf(peak.PeakJy), trials)
+            });
     }
 
     private static ScoreMap Scores(CleanRecord record, Job job)

@@ -17,7 +17,7 @@ internal static class CheckpointMatch
         string? fault = dataFault ?? (
             checkpoint.Formulation != beams.Formulation || old.IsUnattended != wanted.IsUnattended ? "another kind of clean"
             : record.Geometry != beams.Geometry ? $"another image ({record.Geometry})"
-            : record.Imaging != beams.Dirty.Data?.Settings 
+            : record.Imaging != beams.Dirty.Data?.Settings
                 || (record.State.Noise is null && request.Start.Noise is null
                     && !(SameImage(record.Dirty, beams.DirtyImage) && SameImage(record.Psf, beams.MeanBeam)))
                     ? "other data, weights, taper or accuracy"

@@ -115,14 +115,20 @@ internal static class CleanPlanner
 
         if (record.State.Noise is not null || request.Start.Noise is not null)
         {
-            request = request with { Beams =
-                new OrthogonalBeamSet(request.Beams.Dirty.Reweighted(record.State.Noise, job), job) };
+            request = request with
+            {
+                Beams =
+                new OrthogonalBeamSet(request.Beams.Dirty.Reweighted(record.State.Noise, job), job)
+            };
         }
 
         InstrumentModel instrument = record.State.Instrument.WithBeam(request.Start.Instrument.Beam);
         record = record with { State = record.State with { Instrument = instrument } };
-        return StartFrom(request with { Settings =
-            request.Settings with { ScalesPixels = record.Settings.ScalesPixels } }, record);
+        return StartFrom(request with
+        {
+            Settings =
+            request.Settings with { ScalesPixels = record.Settings.ScalesPixels }
+        }, record);
     }
 
     public static CleanResult Run(CleanRequest request, Job job)
