@@ -4,6 +4,12 @@ using BenchmarkDotNet.Running;
 using BenchmarkDotNet.Toolchains.InProcess.Emit;
 using MultiBeamClean.Benchmarks;
 
+if (args is [string trial, ..] && SkyTrials.Has(trial))
+{
+    SkyTrials.Run(args);
+    return;
+}
+
 // The cases take up to seconds each, so a few runs in this process say all there is to say.
 var runs = BenchmarkDotNet.Jobs.JobExtensions.WithToolchain(new BenchmarkDotNet.Jobs.Job(), InProcessEmitToolchain.Instance);
 runs.Run.RunStrategy = RunStrategy.Monitoring;
