@@ -84,7 +84,8 @@ internal sealed class LocalModel
         record.RequireBasis("light curves");
         double Distance(Component source) => record.Beam.SquaredWidths(source.L - l, source.M - m);
         Component? own = record.Model.Sources.Where(source => Distance(source) < SnapWidths * SnapWidths)
-            .MinBy(source => (source.Finding is null || record.IsFormatOne, Distance(source)));
+            .MinBy(source => (record.IsFormatOne ? source.Variation is not null
+                : source.Finding is null, Distance(source)));
         bool isInside = record.Geometry.Contains(l, m);
         if (own is null && !isInside)
         {

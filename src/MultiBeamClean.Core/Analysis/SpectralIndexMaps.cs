@@ -27,7 +27,7 @@ internal static class SpectralIndexMaps
         // The terms are orthogonal under the imaging weights, but their noise is not, unless those are natural.
         (float[] a, float[] b) = (Statistics.Sample(residuals[0]), Statistics.Sample(residuals[1]));
         double Spread(float sign) => Math.Pow(Statistics.ImageSigma([.. a.Zip(b, (x, y) => x + (sign * y))]), 2);
-        double ofImages = (Spread(1) - Spread(-1)) / 4;
+        double most = sigmasJy[0] * sigmasJy[1], ofImages = Math.Clamp((Spread(1) - Spread(-1)) / 4, -most, most);
         double[][] ofResiduals = [[sigmasJy[0] * sigmasJy[0], ofImages], [ofImages, sigmasJy[1] * sigmasJy[1]]];
 
         // A polished point was fitted with less noise than the image has, so under it the residual is left out.

@@ -78,12 +78,16 @@ internal sealed class CommonGain
     public CommonFactor? Solve()
     {
         int[] all = [.. Enumerable.Range(0, changes.Length)];
-        int[] changing = Array.FindAll(all, witness => SignificantRms(changes[witness], weights[witness]) > 0);
+        double[] sizes = Array.ConvertAll(all, witness => SignificantRms(changes[witness], weights[witness]));
+        int[] changing = Array.FindAll(all, witness => sizes[witness] > 0);
         int[] best = [];
         foreach (int leader in changing)
         {
             int[] agreeing = Array.FindAll(all, other => other == leader || Agree(leader, other));
-            int votes = agreeing.Intersect(changing).Count(), against = all.Except(agreeing).Except(changing).Count();
+
+            // A witness can agree by being too faint to tell. It then has no vote, whatever else it does.
+            int votes = agreeing.Count(other => sizes[other] > sizes[leader] / 2 && sizes[other] < 2 * sizes[leader]);
+            int against = all.Except(agreeing).Except(changing).Count();
             best = votes > Math.Max(1, against) && votes > best.Intersect(changing).Count() ? agreeing : best;
         }
 

@@ -101,7 +101,8 @@ internal sealed class CycleRules(OrthogonalBeamSet beams, CleanSettings settings
         return !double.IsFinite(peakJy) ? StopReason.Diverged
             : peakJy <= settings.ThresholdJy && settings.ThresholdJy > 0 ? StopReason.Threshold
             : peakJy <= (state.DeepMask is null ? 1 : DeepSlack) * StopLevelJy && StopLevelJy > 0 ? StopReason.NoiseLevel
-            : state.DeepMask is { Length: 0 } ? StopReason.NoiseLevel
+            : state.DeepMask is { Length: 0 } || (settings.IsUnattended && FirstPeakJy(state) == 0)
+                ? StopReason.NoiseLevel
             : state.Iterations >= settings.Iterations ? StopReason.IterationLimit
             : peakJy <= RoundingShare * FirstPeakJy(state) ? StopReason.Converged
             : null;

@@ -101,6 +101,7 @@ internal sealed unsafe class SampleBatch : IDisposable
         GridLayout layout = batch.Order.Layout;
         (double cellsPerU, double cellsPerV, int channelBits) = (layout.CellsPerU, layout.CellsPerV, batch.Order.ChannelBits);
         (double reachFrom, double reachTo) = batch.Planes.ReachOf(batch.FirstPlane, batch.PlaneCount);
+        reachTo = Math.Min(reachTo, batch.Planes.GreatestW);
         uint channelMask = (1u << channelBits) - 1;
         double* uvw = coordinates;
         int* samples = Samples;

@@ -13,6 +13,9 @@ internal abstract unsafe class WPlanes
 
     public abstract int Count { get; }
 
+    /// <summary>Samples with a greater |w| than was planned for are left out.</summary>
+    public double GreatestW { get; private set; } = double.PositiveInfinity;
+
     /// <summary>The cheapest way that is accurate enough.</summary>
     public static WPlanes Plan(GridLayout layout, double maxWWavelengths, double accuracy)
     {
@@ -21,6 +24,7 @@ internal abstract unsafe class WPlanes
         WPlanes planes = WChirp.TryPlan(layout, maxWWavelengths, depth, accuracy) ?? (WSeries.TermsNeeded(Math.PI * maxWWavelengths * depth, accuracy) <= Simd.Lanes
             ? new WSeries(maxWWavelengths, depth, accuracy)
             : (WPlanes)new WStack(maxWWavelengths, depth, accuracy));
+        planes.GreatestW = maxWWavelengths * (1 + 1e-9);
         return planes.Count is > 0 and <= MostPlanes ? planes : throw new MultiBeamCleanException(
             "FieldTooWide",
             Invariant($"With w up to {maxWWavelengths:G3} wavelengths, this field needs over {MostPlanes:N0} w-planes. Use a smaller -Size or -Cell, or check the file's w coordinates."));

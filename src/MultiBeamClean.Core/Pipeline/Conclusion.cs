@@ -60,7 +60,7 @@ internal static class Conclusion
         [
             .. claims.OfVariation([.. varying.Select(at => (sources[at], TrialsOf(at)))]),
             .. moving.Select(at => claims.OfMotion(
-                sources[at], TrialsOf(at), MotionStep.ChiSquaredOfVelocity(fit, sources[at], fit.Sums.Sources[at]))),
+                sources[at], TrialsOf(at), MotionStep.ChiSquaredOfVelocity(fit, sources[at]))),
         ]);
         ILookup<int, Finding> bySource =
             varying.Concat(moving).Zip(findings).ToLookup(one => one.First, one => one.Second);

@@ -13,6 +13,9 @@ internal sealed class Fit(Imager imager, CleanState state, ProbeSums? known = nu
 {
     private ProbeSums? sums = known;
 
+    /// <summary>Whether sky was taken out of the model, so that no other step should judge its residuals.</summary>
+    public bool NeedsCleaning { get; private init; }
+
     public Imager Imager => imager;
 
     public CleanState State => state;
@@ -62,6 +65,19 @@ internal sealed class Fit(Imager imager, CleanState state, ProbeSums? known = nu
     public Fit With(CleanState next) => new(imager, next, next.Explanation == state.Explanation ? sums : null);
 
     public Fit With(SkyModel model) => With(state with { Model = model });
+
+    /// <summary>
+    /// Without the pixels that may have fitted an error which is now explained, and would keep a part of it for good.
+    /// Errors have either sign, so what is well above the deepest negative pixel stays.
+    /// </summary>
+    /// <param name="largestJy">The size of that error, if it is known.</param>
+    public Fit Trusted(double largestJy)
+    {
+        double deepestJy = Model.Pixels.Select(pixel => -pixel.Coefficients[0]).DefaultIfEmpty().Max();
+        double leastJy = Math.Min(largestJy, 2 * deepestJy);
+        SkyModel kept = Model.Where(one => one.Pixel < 0 || Math.Abs(one.Coefficients[0]) > leastJy);
+        return kept.Count == Model.Count ? this : new Fit(imager, state with { Model = kept }) { NeedsCleaning = true };
+    }
 
     /// <summary>How much lower another fit's misfit is, in χ².</summary>
     public double GainOf(Fit next) => (MisfitJy2 - next.MisfitJy2) / (imager.NoiseJy * imager.NoiseJy);

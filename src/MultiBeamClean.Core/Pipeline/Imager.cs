@@ -1,6 +1,7 @@
 using MultiBeamClean.Beams;
 using MultiBeamClean.Deconvolution;
 using MultiBeamClean.Measurement;
+using MultiBeamClean.Model;
 using MultiBeamClean.Variability;
 
 namespace MultiBeamClean.Pipeline;
@@ -58,6 +59,9 @@ internal sealed class Imager : IDisposable
 
     /// <summary>The last search for variable sources, which the result keeps if nothing has changed since.</summary>
     public SearchOutcome? LastSearch { get; set; }
+
+    /// <summary>Pixels that have been pruned. One that the clean has put back since is left in peace.</summary>
+    public HashSet<(int Pixel, Shape Shape)> Pruned { get; } = [];
 
     /// <summary>A major cycle: images the residuals, measures their noise, and adds a line to the history.</summary>
     public CleanState Image(CleanState state, bool rough = true)

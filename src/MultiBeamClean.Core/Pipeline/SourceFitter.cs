@@ -71,7 +71,10 @@ internal static class SourceFitter
         }
 
         // A place is found from the flux that the model has there, which means nothing while that is mostly wrong.
-        if (squares < source.StrengthJy * source.StrengthJy)
+        // One that is wider than the image has no place to find.
+        ImageGeometry image = fit.Imager.Beams.Geometry;
+        if (squares < source.StrengthJy * source.StrengthJy
+            && source.Shape.Extent.Minor < image.Width * image.Cell.Radians)
         {
             (moved, double ofPlace) = Shift(fit, moved, sums.PlaceStep(source.Motion.Moves), share);
             (moved, double ofSize) = Resize(fit, moved, sums, share);

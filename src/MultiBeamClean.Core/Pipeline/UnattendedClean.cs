@@ -8,6 +8,9 @@ namespace MultiBeamClean.Pipeline;
 /// <param name="Next">Makes the change.</param>
 internal sealed record Proposal(Func<Fit> Next, double Gain, double Price, string Description)
 {
+    /// <summary>The fall in the misfit under the imaging weights, where the gain is that of a finer test.</summary>
+    public double MeasuredGain { get; init; } = Gain;
+
     /// <summary>One whose gain is measured on the data.</summary>
     public static Proposal Measured(Fit fit, Fit next, double price, string description) =>
         new(() => next, fit.GainOf(next), price, description);
@@ -41,7 +44,8 @@ internal static class UnattendedClean
     private static readonly IStep[] Searches =
     [
         new RefitStep(), new PruneStep(), new GainStep(isSearch: true), new FlagStep(isFinal: true), new OutsideStep(),
-        new MotionStep(), new VariableStep(isBlind: true), new BandGainStep(), new WeightStep(),
+        new TotalFluxStep(), new MotionStep(), new VariableStep(isBlind: true), new BandGainStep(),
+        new WeightStep(),
     ];
 
     public static CleanResult Run(CleanRequest request, Job job)
@@ -77,7 +81,8 @@ internal static class UnattendedClean
         steps.Select(step => Take(step, fit)).FirstOrDefault(next => next is not null);
 
     private static Fit? All(IStep[] steps, Fit fit) =>
-        steps.Aggregate(fit, (latest, step) => Take(step, latest) ?? latest) is var last && last != fit ? last : null;
+        steps.Aggregate(fit, (latest, step) => latest.NeedsCleaning ? latest : Take(step, latest) ?? latest)
+            is var last && last != fit ? last : null;
 
     private static Fit? Take(IStep step, Fit fit)
     {

@@ -80,7 +80,7 @@ internal sealed class CurveFitter
             }
         }
 
-        double[][] curves = Array.ConvertAll(fits, fit => Bridged(fit.Values));
+        double[][] curves = Array.ConvertAll(fits, fit => Bridged(fit.Values, responses));
         double[] means = [.. curves.Select((_, term) => curves.Select((curve, other) => Vectors.Dot(curve, moments[term, other])).Sum() / moments.Total)];
         curves = [.. curves.Zip(means, (curve, mean) => Array.ConvertAll(curve, value => value - mean))];
         return source with
@@ -94,19 +94,25 @@ internal sealed class CurveFitter
     public double Rms(double[] curve) => Math.Sqrt(Vectors.Dot(Vectors.Product(curve, curve), moments[0, 0]) / moments.Total);
 
     // A flagged integration is judged against the curve too, so that must go on through it.
-    private double[] Bridged(double[] curve)
+    private double[] Bridged(double[] curve, double[] responses)
     {
         double[] times =
-            [.. Enumerable.Range(0, TimeCount).Where(time => noiseShares[time] > 0).Select(time => (double)time)];
+            [.. Enumerable.Range(0, TimeCount).Where(time => responses[time] > 0).Select(time => (double)time)];
         double[] known = Array.ConvertAll(times, time => curve[(int)time]);
-        return times.Length == TimeCount
+        return times.Length == TimeCount || times.Length == 0
             ? curve
             : [.. curve.Select((_, time) => BasisCurve.Interpolate(times, known, time))];
     }
 
     // How much of the weight a source sees at each time: 1 for a point, and less for one that is resolved.
-    private double[] ResponsesOf(SourceSums sums) =>
-        [.. sums.Weights().Zip(moments[0, 0], (own, all) => own > 0 ? own / all : 0)];
+    private double[] ResponsesOf(SourceSums sums)
+    {
+        double[] responses = [.. sums.Weights().Zip(moments[0, 0], (own, all) => own > 0 ? own / all : 0)];
+
+        // Where it is a hundred times fainter than at its best, it is resolved out and nothing is measured.
+        double least = 1e-4 * responses.Max();
+        return Array.ConvertAll(responses, response => response > least ? response : 0);
+    }
 
     private double[] Measured(double[] curve, double[] swing, int term) =>
         [.. moments[term, term].Select((weight, time) => curve[time] + (weight > 0 ? swing[time] / weight : 0))];

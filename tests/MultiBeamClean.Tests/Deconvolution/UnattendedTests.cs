@@ -45,16 +45,32 @@ public class UnattendedTests
 
         // A halo adds its own brightness to the curve, so the curves are compared about their means.
         LightCurvePoint[] curve = LightCurves.FromModel(result.Record, found.East.Radians, found.North.Radians, null, Job.Default);
-        double[] truth = [.. curve.Select(point => sky.Scenario.FluxJyAt(variable, point.Mjd))], errors = [.. curve.Zip(truth, (point, flux) => point.Flux - flux)];
+        double[] truth = [.. curve.Select(point => sky.Scenario.FluxJyAt(variable, point.Mjd, point.FrequencyHz))],
+            errors = [.. curve.Zip(truth, (point, flux) => point.Flux - flux)];
         Assert.InRange(Math.Sqrt(errors.Average(error => Math.Pow(error - errors.Average(), 2))), 0, 0.01 * truth.Max());
 
         SkyImage indices = ResultImages.Of(result, ImageKind.SpectralIndex, Job.Default);
         foreach (ScenarioSource source in steady.Where(source => source.FluxJy > 100 * thermalJy))
         {
             (double l, double m) = KnownSky.PlaceOf(source);
-            Assert.Equal(1, LightCurves.FromModel(result.Record, l, m, null, Job.Default)[0].Flux / source.FluxJy, 0.02);
+            Assert.Equal(1, LightCurves.FromModel(result.Record, l, m, Frequency.FromHz(sky.Scenario.MidFrequencyHz),
+                Job.Default)[0].Flux / source.FluxJy, 0.02);
             Assert.Equal(source.SpectralIndex.Start, indices.GetValue(Angle.FromRadians(l), Angle.FromRadians(m)), 0.1);
         }
+    }
+
+    [Theory]
+    [InlineData("vla-a")]
+    [InlineData("merlin")]
+    public void A_source_that_is_alone_keeps_its_change(string array)
+    {
+        var sky = new KnownSky(array, 3, noiseJy: 0.005);
+        ScenarioSource variable = sky.Add(0, 0, 1, LightCurveShape.Sine(0.5, 1.3, 0.1));
+        CleanResult result = sky.Clean();
+        Assert.Equal(StopReason.NoiseLevel, result.StopReason);
+        Assert.Single(VariableSources.Find(result.Record, 1e-3, Job.Default));
+        Assert.All(LightCurves.FromModel(result.Record, 0, 0, null, Job.Default),
+            point => Assert.Equal(sky.Scenario.FluxJyAt(variable, point.Mjd, point.FrequencyHz), point.Flux, 0.01));
     }
 
     [Fact]
@@ -89,9 +105,15 @@ public class UnattendedTests
             sky.AddField(3);
             CleanRecord record = sky.Clean().Record;
             (double l, double m) = KnownSky.PlaceOf(variable);
-            bool Covers(LightCurvePoint point) => Math.Abs(point.Flux - sky.Scenario.FluxJyAt(variable, point.Mjd)) < point.Error;
-            smooth.AddRange(LightCurves.FromModel(record, l, m, null, Job.Default).Select(Covers));
-            measured.AddRange(LightCurves.Measure(record, l, m, null, new TimeAveraging(), Job.Default).Select(Covers));
+
+            // A curve of the model is at its own frequency, and a measured point is a mean over the band.
+            double[] bandHz = record.Basis!.ChannelsHz;
+            bool Covers(LightCurvePoint point, double[] frequenciesHz) => point.Error
+                > Math.Abs(point.Flux - frequenciesHz.Average(hz => sky.Scenario.FluxJyAt(variable, point.Mjd, hz)));
+            smooth.AddRange(LightCurves.FromModel(record, l, m, null, Job.Default)
+                .Select(point => Covers(point, [point.FrequencyHz])));
+            measured.AddRange(LightCurves.Measure(record, l, m, null, new TimeAveraging(), Job.Default)
+                .Select(point => Covers(point, bandHz)));
         }
 
         Assert.InRange(smooth.Average(covered => covered ? 1.0 : 0), 0.60, 0.76);

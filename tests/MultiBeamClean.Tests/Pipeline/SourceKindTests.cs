@@ -25,6 +25,7 @@ public sealed class SourceKindTests
     }
 
     [Theory]
+    [InlineData("merlin")]
     [InlineData("vla-a")]
     public void A_moving_source_gets_its_velocity(string array)
     {

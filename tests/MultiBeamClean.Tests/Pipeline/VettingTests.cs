@@ -17,19 +17,10 @@ public sealed class VettingTests
     private static readonly LightCurveShape Flare = LightCurveShape.Flare(2, 0.65, 0.07);
 
     // Without self-calibration the faults stay in the data, and the rivals alone must catch them.
-    public static TheoryData<string, string, SelfCalibration> Faults { get; } = new()
-    {
-        { "merlin", "antenna gains", SelfCalibration.Auto },
-        { "merlin", "antenna gains", SelfCalibration.None },
-        { "merlin", "one antenna", SelfCalibration.Auto },
-        { "merlin", "one antenna", SelfCalibration.None },
-        { "merlin", "common gain", SelfCalibration.Auto },
-        { "vla-a", "antenna gains", SelfCalibration.Auto },
-        { "vla-a", "antenna gains", SelfCalibration.None },
-        { "vla-a", "one antenna", SelfCalibration.Auto },
-        { "vla-a", "one antenna", SelfCalibration.None },
-        { "vla-a", "common gain", SelfCalibration.Auto },
-    };
+    public static MatrixTheoryData<string, string, SelfCalibration> Faults { get; } = new(
+        ["merlin", "vla-a"],
+        ["antenna gains", "one antenna", "common gain"],
+        [SelfCalibration.Auto, SelfCalibration.None]);
 
     [Theory]
     [MemberData(nameof(Faults))]
@@ -47,6 +38,19 @@ public sealed class VettingTests
         VariableSource found = Assert.Single(SmallSky.Variables(Clean(sky, fault, mode)));
         Assert.InRange(SmallSky.PixelsApart(sky, flaring, found.EastArcsec, found.NorthArcsec), 0, 0.5);
         Assert.Equal(Verdict.Variable, found.Verdict);
+    }
+
+    [Theory]
+    [InlineData("merlin")]
+    [InlineData("vla-a")]
+    public void A_lone_source_cannot_be_told_from_a_common_gain(string array)
+    {
+        KnownSky sky = SmallSky.On(array, seed: 2);
+        sky.Add(11.3, -17.2, 0.3, Flare);
+        CleanResult result = Clean(sky, "antenna gains", SelfCalibration.Full);
+        Assert.NotEmpty(AntennaGains.Of(result.Record));
+        VariableSource[] found = SmallSky.Variables(result);
+        Assert.Equal([Verdict.VariableOrGain], found.Select(one => one.Verdict));
     }
 
     [Theory]

@@ -16,6 +16,12 @@ internal sealed class GainStep(bool isSearch) : IStep
     // Missing sky has not been seen to give the amplitudes' directions this many times their share.
     private const double EarlyAmplitudeMargin = 5;
 
+    // Errors of gains spread over the whole image, so they raise its noise too, and make no peak this far above it.
+    private const double ClearSigmas = 100;
+
+    // With errors of a fifth, a tenth of the flux is scattered over the image, and the model is worth starting again.
+    private const double LargeLog = 0.2;
+
     /// <summary>
     /// The source whose change is most like a gain: the brightest, or one that varies and is half as bright.
     /// </summary>
@@ -58,6 +64,15 @@ internal sealed class GainStep(bool isSearch) : IStep
             return null;
         }
 
+        // While cleaning alone halves the noise, first gains would only take up sky. The search will ask again.
+        double uncleanedSigmas = (1 - fit.Imager.Settings.MajorGain) * fit.Imager.Rules.PeakJy / fit.Imager.NoiseJy;
+        bool isSlow = fit.State.History is [.., var before, var now] && now.NoiseJy > before.NoiseJy / 2;
+        if (old is null && !isSearch && options.Mode == SelfCalibration.Auto
+            && (uncleanedSigmas > ClearSigmas || !isSlow || !fit.HoldsMoreThanNoise))
+        {
+            return null;
+        }
+
         var calibrator = new SelfCalibrator(fit.Data, options, fit.Imager.WhiteVariance, fit.Job)
         {
             AmplitudeMargin = isSearch ? ClosureNoise.SkyMargin : EarlyAmplitudeMargin,
@@ -81,7 +96,20 @@ internal sealed class GainStep(bool isSearch) : IStep
         double price = fit.WorthRefining(1) + Math.Max(extra, 0);
         string kind = solution.Gains.HasAmplitudes ? "phases and amplitudes" : "phases";
         string description = Invariant($"Solved {kind} with {parameters:0} parameters.");
-        return Measured(fit, Under(fit, solution), price, description);
+        Fit next = Under(fit, solution);
+        Proposal proposal = Measured(fit, next, price, description);
+        if (old is not null || !(proposal.Gain > proposal.Price))
+        {
+            return proposal;
+        }
+
+        // With few antennas, gains can take up much of a variable source that the model lacks. It has far fewer
+        // parameters, so it goes first if it explains half as much.
+        return new VariableStep(isBlind: true).Propose(fit) is { } curve && curve.Gain > curve.Price
+            && curve.MeasuredGain > proposal.Gain / 2 ? curve
+            : solution.Gains.Logs[0].Average(log => log.Magnitude) > LargeLog
+                ? proposal with { Next = () => next.Trusted(double.PositiveInfinity) }
+            : proposal;
     }
 
     // A common factor takes a pass to look for, and would show in a steady source as well as in another.

@@ -16,13 +16,14 @@ internal sealed class MotionStep : IStep
     // Each stage follows a source about one beam further along its track.
     private const int MostStages = 8, SourcesTried = 3;
 
-    public static double ChiSquaredOfVelocity(Fit fit, Component source, SourceSums sums)
+    /// <summary>Under natural weights: the noise of an image says little of that of its longest baselines.</summary>
+    public static double ChiSquaredOfVelocity(Fit fit, Component source)
     {
-        double[] variances = sums.PlaceStep(withRates: true).Variances;
-        double squares =
-            (Math.Pow(source.Motion.LPerHour, 2) / variances[2]) + (Math.Pow(source.Motion.MPerHour, 2) / variances[3]);
-        return double.IsFinite(squares)
-            ? squares / (fit.Imager.TotalWeight * fit.Imager.Equations.ImageVariance * fit.Imager.WhiteVariance) : 0;
+        GeometryStep step = SourceProbe.Measure(fit.Data, fit.State.Explanation, [fit.Data.Functions.EmitterOf(source)],
+            fit.Imager.Spectra, natural: true, fit.Job).Sources[0].PlaceStep(withRates: true);
+        double squares = (Math.Pow(source.Motion.LPerHour + step.Change[2], 2) / step.Variances[2])
+            + (Math.Pow(source.Motion.MPerHour + step.Change[3], 2) / step.Variances[3]);
+        return double.IsFinite(squares) ? squares / fit.Imager.WhiteVariance : 0;
     }
 
     public Proposal? Propose(Fit fit)
@@ -66,7 +67,7 @@ internal sealed class MotionStep : IStep
 
         mover = next.Model.Sources[0];
         Claim claim = new Claims(next.Data, next.State.Explanation, fit.Beam, fit.Imager.WhiteVariance, fit.Job)
-            .OfMotion(mover, 2.0 * fit.Model.Sources.Length, ChiSquaredOfVelocity(next, mover, next.Sums.Sources[0]));
+            .OfMotion(mover, 2.0 * fit.Model.Sources.Length, ChiSquaredOfVelocity(next, mover));
         Finding finding = new Vetter(next.Data, next.State.Explanation, fit.Imager.WhiteVariance, fit.Job)
             .Assess([claim])[0];
         string place = $"{Angle.FromRadians(mover.L)} east, {Angle.FromRadians(mover.M)} north";

@@ -33,7 +33,8 @@ internal sealed class PruneStep : IStep
         var painter = new Painter(fit.Imager.Beams.Geometry, fit.Beam);
         Array.ForEach(model.Pixels, pixel => painter.Add(restored, pixel, pixel.Coefficients[0]));
         bool Stands(Component one) =>
-            one.Pixel < 0 || fit.State.DeepMask is not null || Math.Abs(restored[one.Pixel]) > leastJy;
+            one.Pixel < 0 || fit.State.DeepMask is not null || fit.Imager.Pruned.Contains((one.Pixel, one.Shape))
+            || Math.Abs(restored[one.Pixel]) > leastJy;
         SkyModel[] tries = [model.Where(Stands), model.Where(one => Stands(one) || one.Shape is not PointShape), model];
         return tries.DistinctBy(kept => kept.Count)
             .Select(kept => Without(fit, kept, refund))
@@ -45,6 +46,13 @@ internal sealed class PruneStep : IStep
         int removed = fit.Model.Count - kept.Count;
         refund += removed > 0 ? Objective.PriceOf(1, removed) : 0;
         string description = Invariant($"Took away {removed} components, and any curve that is not needed.");
-        return refund > 0 ? Proposal.Measured(fit, fit.With(kept), -refund, description) : null;
+        Fit next = fit.With(kept);
+        Fit Take()
+        {
+            fit.Imager.Pruned.UnionWith(fit.Model.Pixels.Except(kept.Pixels).Select(one => (one.Pixel, one.Shape)));
+            return next;
+        }
+
+        return refund > 0 ? new Proposal(Take, fit.GainOf(next), -refund, description) : null;
     }
 }

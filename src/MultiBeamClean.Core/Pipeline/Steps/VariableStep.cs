@@ -25,6 +25,12 @@ internal sealed class VariableStep(bool isBlind) : IStep
     // The steady sidelobes of a true change reach about 0.6 of its RMS, so it leads by 1.7 at least.
     private const double LeadRatio = 1.5;
 
+    // The sidelobes of one integration have an RMS of 1/√(2 × baselines), and the highest are four times that.
+    private const double SidelobeSigmas = 2.8;
+
+    // A place or size that is wrong by a fiftieth of a beam leaves about this share of a change, this near to it.
+    private const double EchoShare = 0.02, EchoWidths = 3;
+
     public Proposal? Propose(Fit fit)
     {
         Imager imager = fit.Imager;
@@ -43,7 +49,7 @@ internal sealed class VariableStep(bool isBlind) : IStep
             ? Math.Max(leastJy, LeadRatio * imager.Rules.PointMap.PeakJy)
             : leastJy;
         List<Claim> open = [.. claims.OfVariation([.. Candidates(fit, map)])
-            .Where(claim => claim.Change!.RmsJy > leastJy
+            .Where(claim => claim.Change!.RmsJy > leastJy && !IsEcho(fit, claim)
                 && claim.LogProbability(1) < Math.Log(Objective.FalseAlarmRate / claim.Trials))
             .OrderByDescending(claim => claim.Change!.RmsJy)];
         List<Component> rejected = [];
@@ -61,16 +67,30 @@ internal sealed class VariableStep(bool isBlind) : IStep
                     (claim, finding) => claim.Hypothesis.Candidate with { Finding = finding })];
             rejected.AddRange(judged.Zip(tier, (one, claim) => one with { Variation = claim.Change })
                 .Where(one => !one.Finding!.IsSky));
-            if (Array.FindAll(judged, one => one.Finding is { IsSky: true } or { Verdict: Verdict.PrimaryBeam })
-                    is [_, ..] found
-                && WithCurves(fit, found) is { } proposal)
+
+            // A change that is rejected stays in the residuals, and so do its sidelobes.
+            double sidelobe = SidelobeSigmas / Math.Sqrt(Baselines.CountOf(fit.Data.Set.Antennas.Count));
+            double sidelobeJy = Math.Min(1 / LeadRatio, sidelobe) * tier[0].Change!.RmsJy;
+            Component[] found = [.. judged.Where((one, at) =>
+                IsWorthCurve(one) && (IsWorthCurve(judged[0]) || tier[at].Change!.RmsJy > sidelobeJy))];
+            if (found.Length > 0 && WithCurves(fit, found) is { } proposal)
             {
                 return proposal;
             }
+
+            open.RemoveAll(claim => claim.Change!.RmsJy < sidelobeJy);
         }
 
         return null;
     }
+
+    private static bool IsWorthCurve(Component one) =>
+        one.Finding is { IsSky: true } or { Verdict: Verdict.PrimaryBeam };
+
+    // Next to a source that varies, the errors of its fitted place, size and spectrum vary with it.
+    private static bool IsEcho(Fit fit, Claim claim) => Array.Exists(fit.Model.Sources, other =>
+        other.Variation?.RmsJy * EchoShare > claim.Change!.RmsJy && EchoWidths * EchoWidths
+            > fit.Beam.SquaredWidths(other.L - claim.Hypothesis.Candidate.L, other.M - claim.Hypothesis.Candidate.M));
 
     private static ScoreMap Search(Fit fit) => VariabilitySearch.Map(
         fit.Data, fit.State.Explanation, fit.Imager.Curves.TimeShares, fit.Imager.Curves.Loudness(fit.Sums),
@@ -140,9 +160,14 @@ internal sealed class VariableStep(bool isBlind) : IStep
         string places = string.Join(
             "; ", taken.Select(one => $"{Angle.FromRadians(one.L)} east, {Angle.FromRadians(one.M)} north"));
         return new Proposal(
-            () => next,
+            () => fit.GainOf(next) > fit.Excess / 2
+                ? next.Trusted(next.Model.Sources.Max(source => source.Variation?.RmsJy ?? 0))
+                : next,
             taken.Sum(one => Math.Pow(Statistics.SigmasOf(one.Finding!.LogProbability), 2)),
             taken.Sum(one => Objective.PriceOf(one.Finding!.Trials)),
-            $"Gave a curve to the source at {places}.");
+            $"Gave a curve to the source at {places}.")
+        {
+            MeasuredGain = fit.GainOf(next),
+        };
     }
 }

@@ -30,6 +30,10 @@ internal sealed class Vetter(MeasurementOperator data, Explanation model, double
     // With less of the model's power than this outside the candidate, it "holds nearly all the flux".
     private const double LeastOtherShare = 0.1;
 
+    // The rest of the sky is no witness while it could be the model's own errors. Those of a young model, in which the
+    // change is still missing, reach a seventh of the source; those of a finished one a twentieth.
+    private const double LeastShareToAccuse = 0.02, LeastShareToClear = 0.0025;
+
     // A rival is tried once, with no search, so one sided and with no trials this is the false-alarm rate.
     private static readonly double DecisiveSigmas = Statistics.SigmasOf(Math.Log(2 * Objective.FalseAlarmRate));
 
@@ -92,6 +96,17 @@ internal sealed class Vetter(MeasurementOperator data, Explanation model, double
         return (Estimate.Of(overlap, otherShare > 1e-4 ? power : 0, variance), otherShare);
     }
 
+    // Sources with curves of their own bear witness too, if those curves are unlike the candidate's.
+    private bool HasUnlikeNeighbours(Claim claim)
+    {
+        double[] own = claim.Change!.Curves[0];
+        bool IsUnlike(double[] curve) =>
+            Math.Pow(Vectors.Dot(curve, own), 2) < Vectors.Dot(curve, curve) * Vectors.Dot(own, own) / 2;
+        return model.Sky.Sources.Where(other => other.Variation is { } change && IsUnlike(change.Curves[0]))
+            .Sum(other => other.StrengthJy * other.StrengthJy)
+            > LeastOtherShare * Math.Pow(Math.Max(claim.Hypothesis.Candidate.StrengthJy, claim.Change.RmsJy), 2);
+    }
+
     private (Finding, Estimate, double) AssessInstrument(ChangeSums sums, Claim claim)
     {
         var budget = new ErrorBudget(sums, whiteVariance, model.Instrument.Gains is not null,
@@ -114,7 +129,12 @@ internal sealed class Vetter(MeasurementOperator data, Explanation model, double
             ],
         };
         double limit = Math.Log(Objective.FalseAlarmRate / claim.Trials);
-        Outcome ofCommon = claim.ReachesZero ? Outcome.Survives : Judge(common, best);
+        Outcome ofCommon = claim.ReachesZero ? Outcome.Survives : Judge(common, best) switch
+        {
+            Outcome.Explained when otherShare < LeastShareToAccuse => Outcome.Undecided,
+            Outcome.Survives when otherShare < LeastShareToClear => Outcome.Undecided,
+            var outcome => outcome,
+        };
         finding = LogProbabilityOf(budget.AgainstScatter) > limit && finding.LogProbability > limit
                 ? Reject(finding, Verdict.Chance,
                     Invariant($"On its timescale the baselines scatter ")
@@ -131,6 +151,7 @@ internal sealed class Vetter(MeasurementOperator data, Explanation model, double
                 ? Reject(finding, Verdict.OneAntenna,
                     $"It goes when antenna {data.Set.Antennas[antenna].Name} is left out.")
             : ofCommon == Outcome.Undecided && otherShare <= LeastOtherShare && claim.Verdict == Verdict.Variable
+                && !HasUnlikeNeighbours(claim)
                 ? Reject(finding, Verdict.VariableOrGain, "It holds nearly all the flux, so its change cannot be "
                     + "told from a gain common to all antennas. That gain is held at one.")
             : finding;
