@@ -61,14 +61,8 @@ internal static class CleanPlanner
         options = lead is null ? options : StokesLead.Restrain(options);
         CleanRequest request = Plan(beams, options, unattended, choices, job);
         request = request with { Start = request.Start with { Noise = noise }, Original = set };
-        if (lead is null)
-        {
-            return With(request, instrument);
-        }
-
-        // The lead's gains and smearing hold here too, but its beam is sampled on its own times.
-        request = lead.Start(With(request, instrument), job);
-        return With(request, request.Start.Instrument.WithBeam(instrument.Beam));
+        request = With(request, instrument);
+        return lead is null ? request : lead.Start(request, job);
     }
 
     /// <summary>Goes on from a result. Iterations that are given count from there, unless a checkpoint is being resumed.</summary>

@@ -59,10 +59,10 @@ internal sealed class StokesLead(VisibilitySet set, CleanRecord record)
     public CleanRequest Start(CleanRequest request, Job job)
     {
         var map = new TimeMap(timesMjd, request.Beams.Dirty.Data!.Set.Survey.TimesMjd);
-        CleanState start = request.Start with
-        {
-            Instrument = state.Instrument with { Gains = map.Of(state.Instrument.Gains) },
-        };
+
+        // The lead's gains and smearing hold here too, but its primary beam is sampled on its own times.
+        InstrumentModel instrument = state.Instrument.WithBeam(request.Start.Instrument.Beam);
+        CleanState start = request.Start with { Instrument = instrument with { Gains = map.Of(instrument.Gains) } };
         var shared = new CleanChoice(
             $"From Stokes {stokes}", "image, beam, flags, gains and sources", "the two were imported together");
         return request with
