@@ -65,8 +65,8 @@ internal sealed class CycleRules(OrthogonalBeamSet beams, CleanSettings settings
         var cycle = new MajorCycle(state.History.Length, state.Iterations, PeakJy, scatterJy, fluxJy);
         job.Verbose(Invariant(
             $"Major cycle {cycle.Number}: {cycle.Iterations} iterations, peak {FluxDensity.FromJy(PeakJy)}, noise {FluxDensity.FromJy(cycle.NoiseJy)}, model {FluxDensity.FromJy(fluxJy)}"));
-        return state with { History = [.. state.History, cycle], DeepMask =
-            PeakJy <= DeepSlack * MaskLevelJy ? state.DeepMask : null };
+        bool isDeep = PeakJy <= DeepSlack * MaskLevelJy;
+        return state with { History = [.. state.History, cycle], DeepMask = isDeep ? state.DeepMask : null };
     }
 
     /// <summary>

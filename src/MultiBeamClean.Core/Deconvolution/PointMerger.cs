@@ -60,8 +60,8 @@ internal sealed class PointMerger(ShiftedBeam beam, RestoringBeam shape, Func<in
             }
         }
 
-        return model.Where(component => component.Shape is not PointShape
-            || !merged.Contains(component.Pixel)) with { Sources = [.. sources] };
+        SkyModel rest = model.Where(part => part.Shape is not PointShape || !merged.Contains(part.Pixel));
+        return rest with { Sources = [.. sources] };
     }
 
     private bool IsNear(Component a, Component b, double widths) =>
@@ -94,8 +94,13 @@ internal sealed class PointMerger(ShiftedBeam beam, RestoringBeam shape, Func<in
         }
 
         double[] coefficients = cluster.Select(part => part.Coefficients).Aggregate((sum, next) => Vectors.Sum(sum, 1, next));
-        Component point = seed with { L = Geometry.LOf(x), M = Geometry.MOf(y), Coefficients =
-            [fluxJy, .. coefficients[1..]], Pixel = -1 };
+        Component point = seed with
+        {
+            L = Geometry.LOf(x),
+            M = Geometry.MOf(y),
+            Coefficients = [fluxJy, .. coefficients[1..]],
+            Pixel = -1,
+        };
         return IsNear(point, seed, 0.5)
             && Vectors.Sum(dirty, -fluxJy, Response(x, y)).Max(Math.Abs) <= LeftDepths * depthJy ? point : null;
     }

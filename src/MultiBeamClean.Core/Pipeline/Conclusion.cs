@@ -34,8 +34,10 @@ internal static class Conclusion
         }
 
         // The last line of the history is that of the model as it is handed out.
-        fit = fit.With(imager.Image(fit.State with { History =
-            fit.Model.Sources.Length > 0 ? fit.State.History : fit.State.History[..^1] }, rough: false));
+        CleanState last = fit.Model.Sources.Length > 0
+            ? fit.State
+            : fit.State with { History = fit.State.History[..^1] };
+        fit = fit.With(imager.Image(last, rough: false));
         WarnOfLimits(fit);
         CleanRecord record = request.ResultOf(imager.Beams, fit.State, imager.Equations, reason).Record;
         return new CleanResult(record with

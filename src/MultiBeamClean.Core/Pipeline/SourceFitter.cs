@@ -112,8 +112,11 @@ internal static class SourceFitter
         {
             L = source.L + (share * by[0]),
             M = source.M + (share * by[1]),
-            Motion = source.Motion with { LPerHour = source.Motion.LPerHour + (share * by[2]), MPerHour =
-                source.Motion.MPerHour + (share * by[3]) },
+            Motion = source.Motion with
+            {
+                LPerHour = source.Motion.LPerHour + (share * by[2]),
+                MPerHour = source.Motion.MPerHour + (share * by[3]),
+            },
         };
         return (moved.L * moved.L) + (moved.M * moved.M) < 0.99 ? (moved, share * share * step.Gain) : (source, 0);
     }
