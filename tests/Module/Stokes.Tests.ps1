@@ -75,4 +75,12 @@ Describe 'Stokes parameters that were imported together' -Skip:(Test-JudgeMissin
         [Math]::Abs($first.RestoredImage.GetValue('-0.8arcsec', '0arcsec') + 0.2) | Should -BeLessThan 0.006
         (Get-ChildItem job*).Name | Should -Be job-I.fits, job-Q.fits
     }
+
+    It 'see a turning primary beam at their own times' {
+        $early = $sets[1] | Select-Visibility -EndTime 345min
+        $beam = @{ FwhmArcminAt1GHz = 20; AxisRatio = 1.1 }
+        $null, $whole = $early, $sets[2] | Invoke-MultiBeamClean @grid -PrimaryBeam $beam -ErrorAction Stop
+        $whole.Choices.Name | Should -Contain 'From Stokes I'
+        ($whole | Get-CleanComponent)[0].FluxJy | Should -BeLessThan -0.1
+    }
 }
