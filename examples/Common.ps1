@@ -10,7 +10,9 @@ function Get-Scenario([string] $Name) {
 
 # The parameters of New-DirtyBeamSet that a scenario suggests.
 function Get-ScenarioImaging([hashtable] $Scenario) {
-    @{ Size = $Scenario.image.size; Cell = "$($Scenario.image.cellArcsec)arcsec"; Weighting = $Scenario.image.weighting }
+    $weighting, $robust = $Scenario.image.weighting -split ' '
+    @{ Size = $Scenario.image.size; Cell = "$($Scenario.image.cellArcsec)arcsec"; Weighting = $weighting } +
+        ($null -eq $robust ? @{} : @{ Robust = [double] $robust })
 }
 
 # With one source, one channel and no noise, the visibilities turned to that source are its light curve.

@@ -1,6 +1,7 @@
 <#
 .SYNOPSIS
-Simulates five sources, four of which vary, and cleans them with Högbom's algorithm and with 30 beams.
+Simulates a night with two flares, drifting gains, interference and a source outside the image. It is cleaned as if
+the sky were steady, and then with no options beyond the image's size, cell and weights.
 .PARAMETER OutputFolder
 Where the files go. Those of an earlier run are replaced.
 .PARAMETER PassThru
@@ -13,21 +14,29 @@ param(
 
 . "$PSScriptRoot/Common.ps1"
 
-Write-Host 'Simulating 18 hours of MERLIN at 5 to 7 GHz...'
-$data = New-SimulatedVisibility five-sources
-$basis = New-BasisSet -Time Cosine -TimeOrder 9 -Frequency Chebyshev -FrequencyOrder 2
-$beams = $data | New-DirtyBeamSet -Basis $basis -Size 512 -Cell 10mas -Weighting Uniform
+Write-Host 'Simulating four hours of the VLA at 5 to 7 GHz...'
+$scenario = Get-Scenario real-night
+$imaging = Get-ScenarioImaging $scenario
+$data = New-SimulatedVisibility real-night
 
-Write-Host 'Cleaning with one beam, then with 30...'
-$hogbom = $beams | Invoke-HogbomClean -Gain 0.1 -Iterations 2000
-$result = $beams | Invoke-Orthogonalize | Invoke-MultiBeamClean -Gain 0.1 -Iterations 2000
+Write-Host 'Cleaning as if the sky were steady, then unattended...'
+$hogbom = $data | Invoke-HogbomClean @imaging -WarningAction SilentlyContinue
+$result = $data | Invoke-MultiBeamClean @imaging
+$variables = @($result | Find-VariableSource)
 $hogbom | Export-CleanResult -Prefix "$OutputFolder/hogbom" -Force
 $result | Export-CleanResult -Prefix "$OutputFolder/multi-beam" -Force
 
-$rows = Measure-EmptySky ([ordered]@{ Dirty = $beams.DirtyImage; 'Högbom' = $hogbom; 'Multiple-beam' = $result }) (Get-Scenario five-sources).sources
-Write-Table 'RMS away from the sources, in Jy/beam' $rows
+$cleans = [ordered]@{ 'Högbom' = $hogbom; 'Multiple-beam' = $result }
+$cleans | Export-SkyPlot "$OutputFolder/before-after.png" -Radius 14arcsec -Axes Offset -Mark $variables -Force
+$rows = foreach ($label in $cleans.Keys) {
+    $noiseJy = $cleans[$label].NoiseJy
+    [pscustomobject]@{ Clean = $label; NoiseJy = $noiseJy; ThermalRatio = $noiseJy / $result.ThermalNoiseJy }
+}
+Write-Table 'The noise in Jy/beam, and over the thermal noise' $rows
+Write-Table 'The sources that vary' ($variables | Select-Object East, North, MeanFluxJy, Verdict)
 
-$report = $result | Export-CleanReport "$OutputFolder/report.html" -Compare $hogbom -Title 'Five sources, four of which vary' -Force -PassThru
+$report = $result |
+    Export-CleanReport "$OutputFolder/report.html" -Compare $hogbom -Title 'A real night' -Force -PassThru
 Write-Host "The FITS images are in $($report.DirectoryName). Open $report in a browser."
 if ($PassThru) {
     $rows

@@ -11,8 +11,8 @@ BeforeAll {
     }
 }
 
-Describe 'The demonstration' {
-    BeforeAll { $rows = Invoke-Experiment Demo }
+Describe 'Thirty beams' {
+    BeforeAll { $rows = Invoke-Experiment ThirtyBeams }
 
     It 'cleans five sources to 30 times below Högbom' {
         $rows['Multiple-beam'].TimesBelowHogbom | Should -BeGreaterThan 30
@@ -20,8 +20,8 @@ Describe 'The demonstration' {
     }
 
     It 'writes both sets of images and the report' {
-        Get-ChildItem "$TestDrive/Demo/*.fits" | Should -HaveCount 10
-        Get-Content "$TestDrive/Demo/report.html" -Raw | Should -Match 'Five sources'
+        Get-ChildItem "$TestDrive/ThirtyBeams/*.fits" | Should -HaveCount 10
+        Get-Content "$TestDrive/ThirtyBeams/report.html" -Raw | Should -Match 'Five sources'
     }
 }
 
