@@ -5,7 +5,7 @@ A flare seen through drifting gains, under no, ordinary and joint self-calibrati
 This module has no ordinary self-calibration, which holds the model steady. Its curve is worked out instead: with
 each antenna's own errors solved, it divides every integration by the factor that best matches it to the steady model.
 .PARAMETER OutputFolder
-Where the picture goes. That of an earlier run is replaced.
+Where the pictures go. Those of an earlier run are replaced.
 .PARAMETER Seed
 That of the noise.
 .PARAMETER PassThru
@@ -25,7 +25,7 @@ $imaging = Get-ScenarioImaging $scenario
 $flare, $steady = $scenario.sources
 $at = @{ East = "$($flare.eastArcsec)arcsec"; North = "$($flare.northArcsec)arcsec" }
 $data = New-SimulatedVisibility $scenario
-$none = $data | Invoke-MultiBeamClean @imaging -SelfCalibration None -WarningAction SilentlyContinue
+Write-Host 'Cleaning a flare seen through drifting gains...'
 $joint = $data | Invoke-MultiBeamClean @imaging
 $jointCurve = $joint | Get-LightCurve @at -Measured
 
@@ -40,7 +40,7 @@ $ordinaryCurve = foreach ($point in $jointCurve) {
 $perfect = $scenario.Clone()
 $perfect.Remove('gains')
 $curves = [ordered]@{
-    None     = $none | Get-LightCurve @at -Measured
+    None     = $data | Get-LightCurve @at
     Ordinary = $ordinaryCurve
     Joint    = $jointCurve
     Truth    = Get-TrueLightCurve $perfect $flare
@@ -61,17 +61,18 @@ $rows = foreach ($label in 'None', 'Ordinary', 'Joint') {
     }
 
     $range = $fluxJy | Measure-Object -Minimum -Maximum
-    $result = @{ None = $none; Joint = $joint }[$label]
     [pscustomobject]@{
         SelfCalibration   = $label
         FlareRatio        = $range.Maximum / $range.Minimum
         CurveErrorPercent = Measure-CurveError $fluxJy.ForEach{ $_ * $overlap / $power } $trueJy
-        ThermalRatio      = $result ? $result.NoiseJy / $joint.ThermalNoiseJy : $null
-        Variables         = $result ? @($result | Find-VariableSource).Count : $null
     }
 }
 
-Write-Table 'The flare, and the noise over the thermal noise' $rows
+Write-Table "The flare's highest point over its lowest, and its RMS error" $rows
+Write-Table 'The joint clean' ([pscustomobject]@{
+        ThermalRatio = $joint.NoiseJy / $joint.ThermalNoiseJy
+        Variables    = @($joint | Find-VariableSource).Count
+    })
 Write-Host "The pictures are in $OutputFolder."
 if ($PassThru) {
     $rows
