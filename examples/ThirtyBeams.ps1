@@ -24,10 +24,12 @@ $result = $beams | Invoke-Orthogonalize | Invoke-MultiBeamClean -Gain 0.1 -Itera
 $hogbom | Export-CleanResult -Prefix "$OutputFolder/hogbom" -Force
 $result | Export-CleanResult -Prefix "$OutputFolder/multi-beam" -Force
 
-$rows = Measure-EmptySky ([ordered]@{ Dirty = $beams.DirtyImage; 'Högbom' = $hogbom; 'Multiple-beam' = $result }) (Get-Scenario five-sources).sources
+$images = [ordered]@{ Dirty = $beams.DirtyImage; 'Högbom' = $hogbom; 'Multiple-beam' = $result }
+$rows = Measure-EmptySky $images (Get-Scenario five-sources).sources
 Write-Table 'RMS away from the sources, in Jy/beam' $rows
 
-$report = $result | Export-CleanReport "$OutputFolder/report.html" -Compare $hogbom -Title 'Five sources, four of which vary' -Force -PassThru
+$title = 'Five sources, four of which vary'
+$report = $result | Export-CleanReport "$OutputFolder/report.html" -Compare $hogbom -Title $title -Force -PassThru
 Write-Host "The FITS images are in $($report.DirectoryName). Open $report in a browser."
 if ($PassThru) {
     $rows
