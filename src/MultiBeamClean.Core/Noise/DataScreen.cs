@@ -39,8 +39,11 @@ internal static class DataScreen
 
         var levels = new RobustLevels(set, NoiseModel.For(set), Pass, job);
         NoiseModel model = AbsurdWeights.Mend(samples, Pass, levels, job);
-        model = flags ? RequireEnough(model with { Flags =
-            Flagger.Find(set, model, Pass, levels, null, isFinal: true, 0, job).Flags }, set) : model;
+        model = flags ? RequireEnough(model with
+        {
+            Flags =
+            Flagger.Find(set, model, Pass, levels, null, isFinal: true, 0, job).Flags
+        }, set) : model;
         return model.IsNeutral ? null : model;
     }
 

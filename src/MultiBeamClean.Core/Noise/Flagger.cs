@@ -169,9 +169,14 @@ internal sealed class Flagger
 
         // A gain can turn the model round, which leaves twice its amplitude.
         double Unexplained(Sample sample) => Math.Max(0, sample.Amplitude - (isFinal ? 0 : 2 * sample.ModelAmplitude));
-        bool IsOutlier(Sample sample) =>
-            Unexplained(sample) > (2 * burst)
-                + (Math.Sqrt(2 * sampleLimit) * sample.Sigma * (sample.WasFlagged ? Hysteresis : 1));
+        bool Exceeds(Sample sample, double limit) => Unexplained(sample)
+            > (2 * burst) + (Math.Sqrt(2 * limit) * sample.Sigma * (sample.WasFlagged ? Hysteresis : 1));
+
+        // Once a slice is known to be hit, its other samples are the only trials.
+        double limit = live.Exists(sample => Exceeds(sample, sampleLimit))
+            ? Math.Min(sampleLimit, Math.Log(live.Count / Objective.FalseAlarmRate))
+            : sampleLimit;
+        bool IsOutlier(Sample sample) => Exceeds(sample, limit);
         List<Sample> rest = live.FindAll(sample => !IsOutlier(sample));
         double power = rest.Sum(sample => Math.Pow(Unexplained(sample) / sample.Sigma, 2) / 2);
         bool isSpoilt = IsRaised(power / spared, rest.Count) && !MayBeSky(rest);

@@ -27,8 +27,14 @@ internal static class NoiseFitter
 
             double[] If(Factors factors) => ReferenceEquals(factors, best) ? best.Values : [];
             change = change.Times(
-                neutral with { ByTime = If(time), ByChannel = If(channel), ByGroup = If(group), ByAntennaTime =
-                    If(antenna) });
+                neutral with
+                {
+                    ByTime = If(time),
+                    ByChannel = If(channel),
+                    ByGroup = If(group),
+                    ByAntennaTime =
+                    If(antenna)
+                });
             total += best.Gain;
         }
 

@@ -70,12 +70,10 @@ internal sealed class Fit(Imager imager, CleanState state, ProbeSums? known = nu
     /// Without the pixels that may have fitted an error which is now explained, and would keep a part of it for good.
     /// Errors have either sign, so what is well above the deepest negative pixel stays.
     /// </summary>
-    /// <param name="largestJy">The size of that error, if it is known.</param>
-    public Fit Trusted(double largestJy)
+    public Fit Trusted()
     {
         double deepestJy = Model.Pixels.Select(pixel => -pixel.Coefficients[0]).DefaultIfEmpty().Max();
-        double leastJy = Math.Min(largestJy, 2 * deepestJy);
-        SkyModel kept = Model.Where(one => one.Pixel < 0 || Math.Abs(one.Coefficients[0]) > leastJy);
+        SkyModel kept = Model.Where(one => one.Pixel < 0 || Math.Abs(one.Coefficients[0]) > 2 * deepestJy);
         return kept.Count == Model.Count ? this : new Fit(imager, state with { Model = kept }) { NeedsCleaning = true };
     }
 

@@ -1,4 +1,6 @@
+using MultiBeamClean.Calibration;
 using MultiBeamClean.Deconvolution;
+using MultiBeamClean.Instrument;
 using MultiBeamClean.Model;
 
 namespace MultiBeamClean.Pipeline;
@@ -49,6 +51,11 @@ internal sealed class DeepCleanStep : IStep
         CycleRules rules = fit.Imager.Rules;
         if (fit.IsFarFromThermal && fit.Imager.Settings.AutoMask > 0 && !fit.Model.IsEmpty)
         {
+            if (HasUnsolvedGains(fit))
+            {
+                return null;
+            }
+
             Proposal? wide = new CleanStep()
                 .Propose(fit.With(rules.Widened(fit.State, fit.Imager.Equations.Residuals.Mean)));
             return wide is null ? null : wide with { Price = fit.WorthRefining(1) };
@@ -56,4 +63,11 @@ internal sealed class DeepCleanStep : IStep
 
         return rules.NeedsMask(fit.State) ? new CleanStep().Propose(fit.With(rules.Masked(fit.State))) : null;
     }
+
+    // Enough pixels can fit errors of the gains too, and would hide them behind a noise that looks thermal.
+    private static bool HasUnsolvedGains(Fit fit) =>
+        fit.Imager.Settings.Calibration is { Mode: SelfCalibration.None } options
+        && new SelfCalibrator(fit.Data, options with { Mode = SelfCalibration.Auto }, fit.Imager.WhiteVariance, fit.Job)
+            .Solve(fit.State.Explanation, withAmplitudes: true, null).Evidence
+            > Objective.PriceOf(fit.Data.Set.Antennas.Count);
 }

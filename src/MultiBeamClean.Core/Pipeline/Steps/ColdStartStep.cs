@@ -44,8 +44,9 @@ internal sealed class ColdStartStep : IStep
         const string Description = "The phases are arbitrary, so they were solved against a point.";
         var cold = Proposal.Measured(fit, next, priceJy2 / (imager.NoiseJy * imager.NoiseJy), Description);
 
-        // A bright source outside the image makes the phases look arbitrary too.
-        Proposal? outside = cold.Gain > cold.Price ? new OutsideStep().Propose(fit) : null;
-        return outside?.Gain > cold.Gain / (LeastRise * LeastRise) ? outside : cold;
+        // A bright source outside the image makes the phases look arbitrary too, and so does one with no mean flux.
+        IStep[] rivals = cold.Gain > cold.Price ? [new OutsideStep(), new VariableStep(isBlind: true)] : [];
+        return rivals.Select(step => step.Propose(fit)).FirstOrDefault(rival =>
+            rival?.Gain > rival?.Price && rival!.MeasuredGain > cold.Gain / (LeastRise * LeastRise)) ?? cold;
     }
 }

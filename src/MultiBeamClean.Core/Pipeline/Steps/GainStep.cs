@@ -22,6 +22,9 @@ internal sealed class GainStep(bool isSearch) : IStep
     // With errors of a fifth, a tenth of the flux is scattered over the image, and the model is worth starting again.
     private const double LargeLog = 0.2;
 
+    // Gains can take up a half of any missing sky with five antennas. If they leave only this share, it was not sky.
+    private const double MostLeftShare = 0.15;
+
     /// <summary>
     /// The source whose change is most like a gain: the brightest, or one that varies and is half as bright.
     /// </summary>
@@ -51,8 +54,13 @@ internal sealed class GainStep(bool isSearch) : IStep
     {
         double variance = Math.Pow(fit.Imager.NoiseJy, 2) / fit.Imager.Equations.ImageVariance;
         double before = RawMisfit.Of(fit.Data, fit.State.Explanation, fit.Job);
-        double gain = (before - RawMisfit.Of(next.Data, next.State.Explanation, next.Job)) / variance;
-        return new Proposal(() => next, gain, price, description);
+        double after = RawMisfit.Of(next.Data, next.State.Explanation, next.Job);
+
+        // The errors that the gains explain are no noise to judge them against.
+        double white = Math.Min(variance, fit.Imager.WhiteVariance), floor = 2 * white * fit.Data.Set.SampleCount;
+        double leftShare = before > floor ? Math.Clamp((after - floor) / (before - floor), 0, 1) : 1;
+        leftShare = leftShare < MostLeftShare ? leftShare : 1;
+        return new Proposal(() => next, (before - after) / double.Lerp(white, variance, leftShare), price, description);
     }
 
     public Proposal? Propose(Fit fit)
@@ -106,9 +114,9 @@ internal sealed class GainStep(bool isSearch) : IStep
         // With few antennas, gains can take up much of a variable source that the model lacks. It has far fewer
         // parameters, so it goes first if it explains half as much.
         return new VariableStep(isBlind: true).Propose(fit) is { } curve && curve.Gain > curve.Price
-            && curve.MeasuredGain > proposal.Gain / 2 ? curve
+            && curve.MeasuredGain > fit.GainOf(next) / 2 ? curve
             : solution.Gains.Logs[0].Average(log => log.Magnitude) > LargeLog
-                ? proposal with { Next = () => next.Trusted(double.PositiveInfinity) }
+                ? proposal with { Next = next.Trusted }
             : proposal;
     }
 

@@ -42,10 +42,17 @@ internal sealed class MotionStep : IStep
     private static Proposal? Follow(Fit fit, Component source, double price)
     {
         // The mover goes first in the list, which neither fitting nor clearing reorders.
-        Component mover = source with { Motion = source.Motion with { LPerHour = 1e-30 }, Variation =
-            source.Variation ?? fit.Imager.Curves.Blank };
-        Fit start = fit.With(fit.Model with { Sources =
-            [mover, .. fit.Model.Sources.Where(other => !ReferenceEquals(other, source))] }), next = start;
+        Component mover = source with
+        {
+            Motion = source.Motion with { LPerHour = 1e-30 },
+            Variation =
+            source.Variation ?? fit.Imager.Curves.Blank
+        };
+        Fit start = fit.With(fit.Model with
+        {
+            Sources =
+            [mover, .. fit.Model.Sources.Where(other => !ReferenceEquals(other, source))]
+        }), next = start;
         for (int stage = 0; stage < MostStages; stage++)
         {
             Fit cleared = SourceFitter.Refit(next.With(Cleared(next)), fit.Imager.NoiseJy, toleranceShare: 0.02);

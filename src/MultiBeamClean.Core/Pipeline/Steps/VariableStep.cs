@@ -1,4 +1,5 @@
 using MultiBeamClean.Deconvolution;
+using MultiBeamClean.Instrument;
 using MultiBeamClean.Measurement;
 using MultiBeamClean.Model;
 using MultiBeamClean.Variability;
@@ -30,6 +31,9 @@ internal sealed class VariableStep(bool isBlind) : IStep
 
     // A place or size that is wrong by a fiftieth of a beam leaves about this share of a change, this near to it.
     private const double EchoShare = 0.02, EchoWidths = 3;
+
+    // A simpler model that keeps this share of a curve's gain has lost only what the next cycle cleans again.
+    private const double KeptShare = 0.95;
 
     public Proposal? Propose(Fit fit)
     {
@@ -72,7 +76,7 @@ internal sealed class VariableStep(bool isBlind) : IStep
             double sidelobe = SidelobeSigmas / Math.Sqrt(Baselines.CountOf(fit.Data.Set.Antennas.Count));
             double sidelobeJy = Math.Min(1 / LeadRatio, sidelobe) * tier[0].Change!.RmsJy;
             Component[] found = [.. judged.Where((one, at) =>
-                IsWorthCurve(one) && (IsWorthCurve(judged[0]) || tier[at].Change!.RmsJy > sidelobeJy))];
+                IsWorthCurve(fit, one) && (IsWorthCurve(fit, judged[0]) || tier[at].Change!.RmsJy > sidelobeJy))];
             if (found.Length > 0 && WithCurves(fit, found) is { } proposal)
             {
                 return proposal;
@@ -84,8 +88,11 @@ internal sealed class VariableStep(bool isBlind) : IStep
         return null;
     }
 
-    private static bool IsWorthCurve(Component one) =>
-        one.Finding is { IsSky: true } or { Verdict: Verdict.PrimaryBeam };
+    // A change that the instrument makes and the model cannot hold gets a curve too, or its sidelobes would stay.
+    private static bool IsWorthCurve(Fit fit, Component one) =>
+        one.Finding is { IsSky: true } or { Verdict: Verdict.PrimaryBeam }
+        || (one.Finding?.Verdict == Verdict.CommonGain && one.Coefficients[0] != 0
+            && fit.Imager.Settings.Calibration.Mode is SelfCalibration.None or SelfCalibration.Phase);
 
     // Next to a source that varies, the errors of its fitted place, size and spectrum vary with it.
     private static bool IsEcho(Fit fit, Claim claim) => Array.Exists(fit.Model.Sources, other =>
@@ -125,6 +132,26 @@ internal sealed class VariableStep(bool isBlind) : IStep
             .Where(candidate => Array.TrueForAll(changing, other => AreApart(fit, other, candidate.Item1)));
     }
 
+    // A steady clean gives a variable source a size, and fits its sidelobes with pixels. Those would keep a part of the
+    // change for good, so the fit is tried without them: first all over the image, and then only near the source.
+    private static Fit WithoutSidelobes(Fit before, Fit next, List<Component> found)
+    {
+        bool IsNear(Component one, double widths) =>
+            found.Exists(other => next.Beam.SquaredWidths(other.L - one.L, other.M - one.M) < widths * widths);
+        double rmsJy = next.Model.Sources.Where(one => IsNear(one, 1)).Max(one => one.Variation?.RmsJy) ?? 0;
+        Component[] points = Array.ConvertAll(next.Model.Sources, one =>
+            one.Variation is not null && IsNear(one, 1) && one.Shape.Extent.Major < next.Beam.Major.Radians
+                && one.Shape is GaussianShape ? one with { Shape = Shape.Point } : one);
+        SkyModel Without(double widths) => (next.Model with { Sources = points }).Where(one =>
+            one.Changes || !IsNear(one, one.Pixel < 0 ? Math.Min(1, widths) : widths)
+            || (one.StrengthJy > rmsJy / 2 && !(one.Shape is PointShape && IsNear(one, 1))));
+        double[] reaches = [double.PositiveInfinity, EchoWidths, 0];
+        return reaches.Select(Without).DistinctBy(model => model.Count)
+            .Where(model => model.Count < next.Model.Count || !points.SequenceEqual(next.Model.Sources))
+            .Select(model => SourceFitter.Refit(next.With(model), next.Imager.NoiseJy / 10, mostPasses: 6))
+            .FirstOrDefault(tried => before.GainOf(tried) > KeptShare * before.GainOf(next)) ?? next;
+    }
+
     private static Proposal? WithCurves(Fit fit, Component[] found)
     {
         // A source that is known comes before a peak at the same place. With few baselines, sidelobes can be as strong
@@ -160,9 +187,7 @@ internal sealed class VariableStep(bool isBlind) : IStep
         string places = string.Join(
             "; ", taken.Select(one => $"{Angle.FromRadians(one.L)} east, {Angle.FromRadians(one.M)} north"));
         return new Proposal(
-            () => fit.GainOf(next) > fit.Excess / 2
-                ? next.Trusted(next.Model.Sources.Max(source => source.Variation?.RmsJy ?? 0))
-                : next,
+            () => WithoutSidelobes(fit, next, taken),
             taken.Sum(one => Math.Pow(Statistics.SigmasOf(one.Finding!.LogProbability), 2)),
             taken.Sum(one => Objective.PriceOf(one.Finding!.Trials)),
             $"Gave a curve to the source at {places}.")

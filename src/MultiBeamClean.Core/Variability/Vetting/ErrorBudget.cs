@@ -29,7 +29,7 @@ internal sealed class ErrorBudget
 
         // Errors beyond the noise are known only from the cells that carry them, which may be few.
         double[] shares = [.. cells.SelectMany(bin => Misfits(bin).Zip(bin, (misfit, cell) => misfit * cell.Power))];
-        bool isMeasured = Array.Exists(Variances, variance => variance > 1.5 * white) || cells != sums.Cells;
+        bool isMeasured = AgainstScatter.Error > Math.Sqrt(1.5) * Plain.Error;
         degrees = isMeasured ? 2 * Math.Pow(shares.Sum(), 2) / Vectors.Dot(shares, shares) : double.PositiveInfinity;
 
         GainSpace[] amplitudes =

@@ -56,8 +56,11 @@ internal sealed class Vetter(MeasurementOperator data, Explanation model, double
         {
             var estimate = Estimate.Of(overlap, power, first[at].Variance);
             Outcome outcome = Judge(estimate, first[at].Best);
-            findings[at] = findings[at] with { Rivals =
-                [.. findings[at].Rivals, Score(Verdict.SteadyStructure, estimate, first[at].Best)] };
+            findings[at] = findings[at] with
+            {
+                Rivals =
+                [.. findings[at].Rivals, Score(Verdict.SteadyStructure, estimate, first[at].Best)]
+            };
             if (outcome == Outcome.Explained || (outcome == Outcome.Undecided && claims[at].IsAmongStructure))
             {
                 findings[at] = Reject(findings[at], Verdict.SteadyStructure,
@@ -96,17 +99,6 @@ internal sealed class Vetter(MeasurementOperator data, Explanation model, double
         return (Estimate.Of(overlap, otherShare > 1e-4 ? power : 0, variance), otherShare);
     }
 
-    // Sources with curves of their own bear witness too, if those curves are unlike the candidate's.
-    private bool HasUnlikeNeighbours(Claim claim)
-    {
-        double[] own = claim.Change!.Curves[0];
-        bool IsUnlike(double[] curve) =>
-            Math.Pow(Vectors.Dot(curve, own), 2) < Vectors.Dot(curve, curve) * Vectors.Dot(own, own) / 2;
-        return model.Sky.Sources.Where(other => other.Variation is { } change && IsUnlike(change.Curves[0]))
-            .Sum(other => other.StrengthJy * other.StrengthJy)
-            > LeastOtherShare * Math.Pow(Math.Max(claim.Hypothesis.Candidate.StrengthJy, claim.Change.RmsJy), 2);
-    }
-
     private (Finding, Estimate, double) AssessInstrument(ChangeSums sums, Claim claim)
     {
         var budget = new ErrorBudget(sums, whiteVariance, model.Instrument.Gains is not null,
@@ -143,7 +135,7 @@ internal sealed class Vetter(MeasurementOperator data, Explanation model, double
             : finding.LogProbability > limit || best.Value < budget.AgainstScatter.Value / 2
                 ? Reject(finding, Verdict.AntennaGains,
                     "Errors of the antennas' gains, as large as the data show, explain it.")
-            : ofCommon == Outcome.Explained
+            : ofCommon == Outcome.Explained || SharedChange.IsShared(model.Sky, claim)
                 || (ofCommon == Outcome.Undecided && otherShare > LeastOtherShare && common.Value < best.Value / 2)
                 ? Reject(finding, Verdict.CommonGain,
                     "The rest of the sky changes with it, so it is a gain common to all antennas.")
@@ -151,7 +143,7 @@ internal sealed class Vetter(MeasurementOperator data, Explanation model, double
                 ? Reject(finding, Verdict.OneAntenna,
                     $"It goes when antenna {data.Set.Antennas[antenna].Name} is left out.")
             : ofCommon == Outcome.Undecided && otherShare <= LeastOtherShare && claim.Verdict == Verdict.Variable
-                && !HasUnlikeNeighbours(claim)
+                && !SharedChange.HasUnlikeNeighbours(model.Sky, claim)
                 ? Reject(finding, Verdict.VariableOrGain, "It holds nearly all the flux, so its change cannot be "
                     + "told from a gain common to all antennas. That gain is held at one.")
             : finding;
