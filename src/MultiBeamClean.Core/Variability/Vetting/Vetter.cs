@@ -31,7 +31,7 @@ internal sealed class Vetter(MeasurementOperator data, Explanation model, double
     private const double LeastOtherShare = 0.1;
 
     // The rest of the sky is no witness while it could be the model's own errors. Those of a young model, in which the
-    // change is still missing, reach a seventh of the source; those of a finished one a twentieth.
+    // change is still missing, or of one fitted with gains, reach a seventh of the source; others a twentieth.
     private const double LeastShareToAccuse = 0.02, LeastShareToClear = 0.0025;
 
     // A rival is tried once, with no search, so one sided and with no trials this is the false-alarm rate.
@@ -124,7 +124,8 @@ internal sealed class Vetter(MeasurementOperator data, Explanation model, double
         Outcome ofCommon = claim.ReachesZero ? Outcome.Survives : Judge(common, best) switch
         {
             Outcome.Explained when otherShare < LeastShareToAccuse => Outcome.Undecided,
-            Outcome.Survives when otherShare < LeastShareToClear => Outcome.Undecided,
+            Outcome.Survives when otherShare < (model.Instrument.Gains is null ? LeastShareToClear : LeastShareToAccuse)
+                => Outcome.Undecided,
             var outcome => outcome,
         };
         finding = LogProbabilityOf(budget.AgainstScatter) > limit && finding.LogProbability > limit
