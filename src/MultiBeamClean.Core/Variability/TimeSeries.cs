@@ -60,7 +60,7 @@ internal sealed class TimeSeries
     /// <summary>The same, with a multiple of a known curve on offer too: a spectrum that keeps its shape as the source varies.</summary>
     public CurveFit Fit(double[] values, CurveFit template, double noiseScale)
     {
-        CurveFit alone = Fit(values, noiseScale);
+        CurveFit alone = FitIfCertain(values, noiseScale);
         double mean = Vectors.Dot(weights, template.Values) / weights.Sum();
         double[] swing = Array.ConvertAll(template.Values, value => value - mean), weighted = Vectors.Product(swing, weights);
         double norm = Vectors.Dot(weighted, swing);
@@ -70,10 +70,23 @@ internal sealed class TimeSeries
         }
 
         double multiple = Vectors.Dot(weighted, values) / norm;
-        CurveFit rest = Fit(Vectors.Sum(values, -multiple, swing), noiseScale);
+        CurveFit rest = FitIfCertain(Vectors.Sum(values, -multiple, swing), noiseScale);
         return rest.Cost + TermPrice < alone.Cost
             ? rest with { Values = Vectors.Sum(rest.Values, multiple, swing), Variances = Vectors.Sum(rest.Variances, 1 / norm, Vectors.Product(swing, swing)) }
             : alone;
+    }
+
+    // A change of the spectrum is a finding of its own, so it must pay the price of one.
+    private CurveFit FitIfCertain(double[] values, double noiseScale)
+    {
+        (CurveFit free, double total) = (Fit(values, noiseScale), weights.Sum());
+        double mean = Vectors.Dot(weights, values) / total;
+        double cost =
+            TermPrice + (values.Zip(weights, (one, weight) => weight * Math.Pow(one - mean, 2)).Sum() / noiseScale);
+        return cost < free.Cost + Objective.PriceOf(1)
+            ? new CurveFit(Array.ConvertAll(values, _ => mean), Array.ConvertAll(values, _ => 1 / total), cost,
+                "steady")
+            : free;
     }
 
     private static CurveFit FitSmooth(double[] values, double[] weights, string name, OrthonormalSeries series, double noiseScale)

@@ -20,7 +20,7 @@ internal static class SharedChange
 
     public static bool HasUnlikeNeighbours(SkyModel sky, Claim claim) =>
         PowerOf(OthersOf(sky, claim).Where(other => other.Variation is not null && !Agrees(claim, other)))
-        > LeastShare * Math.Pow(Math.Max(claim.Hypothesis.Candidate.StrengthJy, claim.Change!.RmsJy), 2);
+        > LeastShare * Math.Pow(Math.Max(claim.Hypothesis.Candidate.StrengthJy, claim.Change?.RmsJy ?? 0), 2);
 
     private static Component[] OthersOf(SkyModel sky, Claim claim) => Array.FindAll(
         sky.Sources, other => (other.L, other.M) != (claim.Hypothesis.Candidate.L, claim.Hypothesis.Candidate.M));

@@ -124,6 +124,8 @@ internal sealed class Vetter(MeasurementOperator data, Explanation model, double
         Outcome ofCommon = claim.ReachesZero ? Outcome.Survives : Judge(common, best) switch
         {
             Outcome.Explained when otherShare < LeastShareToAccuse => Outcome.Undecided,
+            Outcome.Explained when otherShare <= LeastOtherShare && SharedChange.HasUnlikeNeighbours(model.Sky, claim)
+                => Outcome.Undecided,
             Outcome.Survives when otherShare < (model.Instrument.Gains is null ? LeastShareToClear : LeastShareToAccuse)
                 => Outcome.Undecided,
             var outcome => outcome,
