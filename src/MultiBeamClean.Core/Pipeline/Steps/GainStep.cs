@@ -111,6 +111,15 @@ internal sealed class GainStep(bool isSearch) : IStep
             return proposal;
         }
 
+        // The pixels may be nothing but these errors. The sources alone then fit better, under gains of their own.
+        Fit bare = fit.With(fit.Model with { Pixels = [] });
+        if (fit.Model.Pixels.Length > 0 && !bare.Model.IsEmpty
+            && calibrator.Solve(bare.State.Explanation, withAmplitudes, free) is { Gains: not null } other
+            && Under(bare, other) is var simpler && Measured(next, simpler, 0, description).Gain > 0)
+        {
+            (next, proposal) = (simpler, proposal with { Next = () => simpler });
+        }
+
         // With few antennas, gains can take up much of a variable source that the model lacks. It has far fewer
         // parameters, so it goes first if it explains half as much.
         return new VariableStep(isBlind: true).Propose(fit) is { } curve && curve.Gain > curve.Price
