@@ -14,6 +14,8 @@ internal sealed record GainTable(string[] Antennas, Complex[][] Logs, double[][]
 {
     public const string Delay = "delay";
 
+    private GainFactors? factors;
+
     /// <summary>The number of free parameters that the gains amount to.</summary>
     public double Parameters { get; init; }
 
@@ -63,40 +65,11 @@ internal sealed record GainTable(string[] Antennas, Complex[][] Logs, double[][]
     public static string NameOfWindow(int window) => Invariant($"window {window}");
 
     /// <summary>Multiplies a row's values by (g_p g_q*)^power: 1 observes a sky, and −1 corrects data.</summary>
-    [MethodImpl(Simd.Hot)]
+    [MethodImpl(Simd.Inline)]
     public void Apply(in ChunkRow row, Span<ComplexFloat> values, int power)
     {
-        (int p, int q) = ((row.Time * Antennas.Length) + row.Antenna1, (row.Time * Antennas.Length) + row.Antenna2);
-        Span<Complex> logs = stackalloc Complex[Logs.Length];
-        for (int term = 0; term < logs.Length; term++)
-        {
-            logs[term] = power * (Logs[term][p] + Complex.Conjugate(Logs[term][q]));
-        }
-
-        (Complex last, Complex step, Complex ratio, Complex factor) = (0, 0, 1, 1);
-        for (int channel = 0; channel < values.Length; channel++)
-        {
-            if (channel == 0 || Profiles.Length > 0)
-            {
-                Complex log = logs[0];
-                for (int term = 1; term < logs.Length; term++)
-                {
-                    log += logs[term] * Profiles[term - 1][row.FirstChannel + channel];
-                }
-
-                // Under a delay, evenly spaced channels all differ by one ratio, which saves the exponentials.
-                if (Math.Abs(log.Real - last.Real - step.Real)
-                    + Math.Abs(log.Imaginary - last.Imaginary - step.Imaginary) > 1e-10)
-                {
-                    (step, ratio) = (log - last, Complex.Exp(log - last));
-                }
-
-                (last, factor) = (log, factor * ratio);
-            }
-
-            (float cos, float sin, (float real, float imaginary)) =
-                ((float)factor.Real, (float)factor.Imaginary, values[channel]);
-            values[channel] = new ComplexFloat((real * cos) - (imaginary * sin), (real * sin) + (imaginary * cos));
-        }
+        // A changed copy of a table starts with the factors of its original.
+        GainFactors? own = factors;
+        (ReferenceEquals(own?.Table, this) ? own : factors = new GainFactors(this)).Apply(row, values, power);
     }
 }

@@ -146,12 +146,12 @@ public sealed class GainTests : IDisposable
     }
 
     // Several turns of each sine, so that no mean phase or amplitude is left to move the sky or scale it.
-    private static Complex Drift(int antenna, int time) => Complex.FromPolarCoordinates(
+    internal static Complex Drift(int antenna, int time) => Complex.FromPolarCoordinates(
         1 + (0.05 * Math.Sin(antenna + (time * (0.1 + (0.013 * antenna))))),
         0.4 * Math.Sin((2 * antenna) + (time * (0.15 + (0.02 * antenna)))));
 
     /// <param name="gain">Takes the antenna, the time's index and the frequency in Hz.</param>
-    private static VisibilitySet WithGains(VisibilitySet set, Func<int, int, double, Complex> gain) => Change(set, one => one with
+    internal static VisibilitySet WithGains(VisibilitySet set, Func<int, int, double, Complex> gain) => Change(set, one => one with
     {
         Value = one.Value * gain(one.Row.Antenna1, one.Time, one.Hz) * Complex.Conjugate(gain(one.Row.Antenna2, one.Time, one.Hz)),
     });
