@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using MultiBeamClean.Gridding;
 
@@ -9,8 +10,6 @@ namespace MultiBeamClean.Beams;
 /// </summary>
 internal sealed unsafe class ProductCrossBeams : CrossBeams
 {
-    private const int MostAtOnce = 16;
-
     // The reach of a blurred table, in its own steps. Major cycles make up for what lies beyond.
     private const int MostBlurredReach = 320;
 
@@ -21,8 +20,9 @@ internal sealed unsafe class ProductCrossBeams : CrossBeams
     // Offsets are multiples of two to this power, and the reach counts those.
     private readonly int strideBits;
 
-    public ProductCrossBeams(ImagedVisibilities data, GramFactor factor, MemoryPlan memory, Job job)
+    public ProductCrossBeams(DirtyBeamSet beams, GramFactor factor, MemoryPlan memory, Job job)
     {
+        ImagedVisibilities data = beams.Data!;
         (double[][] overTime, double[][][] timeCoordinates) = data.Basis.Time.Products(job.Cancellation);
         (double[][] overChannels, double[][][] channelCoordinates) = data.Basis.Frequency.Products(job.Cancellation);
         SampledTerm[] products = [.. from time in overTime from channels in overChannels select new SampledTerm(time, channels)];
@@ -32,14 +32,14 @@ internal sealed unsafe class ProductCrossBeams : CrossBeams
             from time in timeCoordinates[left.Q][right.Q] from channel in channelCoordinates[left.P][right.P] select (float)(time * channel)).ToArray());
         Vectors.MixInPlace(mixing, factor.Inverse, job);
         job.For(TermCount, term => MixRows(mixing[term], factor.Inverse));
+        (reach, table) = Tabulate(beams, products, memory, job);
+    }
 
-        // Gridding a beam takes about four images of its size besides the table.
-        double affordable = Math.Min(Math.Sqrt(memory.CrossBeamBytes / (2.0 * sizeof(float) * PlaneCount)), Math.Sqrt(memory.GridBytes / (16.0 * sizeof(float))));
-        reach = (int)data.Set.Processes.Min(Math.Min(data.Geometry.Width - 1, Math.Max(8, Math.Floor(affordable))));
-
-        // One more offset stays zero, and stands for all that are out of reach.
-        table = HugePages.Zeroed<float>((((reach + 1L) * ((2 * reach) + 1)) + 1) * PlaneCount);
-        Fill(data, products, memory, job);
+    /// <summary>Of the constant term alone.</summary>
+    public ProductCrossBeams(DirtyBeamSet beams, MemoryPlan memory, Job job)
+    {
+        (TermCount, PlaneCount, mixing) = (1, 1, [[1]]);
+        (reach, table) = Tabulate(beams, [SampledTerm.Constant(beams.Data!.Set.Survey)], memory, job);
     }
 
     private ProductCrossBeams(ProductCrossBeams whole, int stride)
@@ -47,7 +47,7 @@ internal sealed unsafe class ProductCrossBeams : CrossBeams
         (mixing, TermCount, PlaneCount, strideBits) =
             (whole.mixing, whole.TermCount, whole.PlaneCount, int.Log2(stride));
         reach = Math.Min(whole.reach / stride, MostBlurredReach);
-        table = HugePages.Zeroed<float>((((reach + 1L) * ((2 * reach) + 1)) + 1) * PlaneCount);
+        table = NewTable(reach, PlaneCount);
     }
 
     public override int TermCount { get; }
@@ -178,23 +178,65 @@ internal sealed unsafe class ProductCrossBeams : CrossBeams
         }
     }
 
-    private void Fill(ImagedVisibilities data, SampledTerm[] products, MemoryPlan memory, Job job)
+    // One more offset stays zero, and stands for all that are out of reach.
+    private static float[] NewTable(int reach, int planeCount) =>
+        HugePages.Zeroed<float>((((reach + 1L) * ((2 * reach) + 1)) + 1) * planeCount);
+
+    private static (int Reach, float[] Table) Tabulate(
+        DirtyBeamSet beams, SampledTerm[] products, MemoryPlan memory, Job job)
     {
-        int size = 2 * (reach + 1);
-        var layout = new GridLayout(new ImageGeometry(size, size, data.Geometry.Cell, data.Geometry.Centre), data.Samples.Extent, data.Grid.Accuracy);
+        (ImagedVisibilities data, SkyImage mean, int width) = (beams.Data!, beams.MeanBeam, beams.Size);
+
+        // Gridding a beam takes about four images of its size besides the table.
+        double affordable = Math.Min(Math.Sqrt(memory.CrossBeamBytes / (2.0 * sizeof(float) * products.Length)), Math.Sqrt(memory.GridBytes / (16.0 * sizeof(float))));
+        int wanted = HasFaintSidelobes(mean) ? (width / 2) - 1 : width - 1;
+        int reach = (int)data.Set.Processes.Min(Math.Min(wanted, Math.Max(8, Math.Floor(affordable))));
+        float[] table = NewTable(reach, products.Length);
+        if (products.Length == 1 && wanted < width / 2)
+        {
+            job.For(reach + 1, dy => mean.Pixels.AsSpan(((width / 2) * (width + 1)) + (dy * width) - reach, (2 * reach) + 1)
+                .CopyTo(table.AsSpan(dy * ((2 * reach) + 1))));
+        }
+        else
+        {
+            Grid(data, products, reach, table, memory, job);
+        }
+
+        return (reach, table);
+    }
+
+    // Whether the outer part of the beam stays below a twentieth of the fifth of the peak that a cycle leaves.
+    private static bool HasFaintSidelobes(SkyImage beam)
+    {
+        const float Faint = 0.01f;
+        int quarter = beam.Width / 4;
+        bool IsFaint(int y, Range columns) =>
+            Math.Abs(TensorPrimitives.MaxMagnitude<float>(beam.Pixels.AsSpan(y * beam.Width, beam.Width)[columns])) < Faint;
+        return quarter > 8 && Enumerable.Range(0, beam.Height).All(y => Math.Abs(y - (beam.Height / 2)) > quarter
+            ? IsFaint(y, ..)
+            : IsFaint(y, ..quarter) && IsFaint(y, ^quarter..));
+    }
+
+    private static void Grid(
+        ImagedVisibilities data, SampledTerm[] products, int reach, float[] table, MemoryPlan memory, Job job)
+    {
+        const int MostAtOnce = 16;
+        (int size, int planeCount) = (2 * (reach + 1), products.Length);
+        GridLayout layout = size == data.Geometry.Width ? data.Grid.Layout : new(
+            new ImageGeometry(size, size, data.Geometry.Cell, data.Geometry.Centre), data.Samples.Extent, data.Grid.Accuracy);
         using var gridder = new Gridder(layout, null, data.Grid.Accuracy, memory.GridBytes / 2);
-        long affordable = Math.Min(memory.GridBytes / 2, 512L << 20) / ((long)size * size * sizeof(float));
-        float[][] images = Vectors.Zeros<float>((int)Math.Clamp(affordable, 1, Math.Min(MostAtOnce, PlaneCount)), size * size);
+        long affordable = Math.Min(memory.GridBytes / 2, 256L << 20) / ((long)size * size * sizeof(float));
+        float[][] images = Vectors.Zeros<float>((int)Math.Clamp(affordable, 1, Math.Min(MostAtOnce, planeCount)), size * size);
         data.Samples.ForEachChunk(memory, job, chunk =>
         {
             CellOrder order = SampleGrid.OrderOf(chunk, layout, job);
-            for (int first = 0; first < PlaneCount; first += images.Length)
+            for (int first = 0; first < planeCount; first += images.Length)
             {
-                int count = Math.Min(images.Length, PlaneCount - first);
-                job.Progress("Making cross-beams", (double)first / PlaneCount);
+                int count = Math.Min(images.Length, planeCount - first);
+                job.Progress("Making cross-beams", (double)first / planeCount);
                 job.For(count, image => Array.Clear(images[image]));
                 gridder.AddImages(chunk, order, null, products[first..(first + count)], images, 1 / data.Basis.Moments.Total, job with { Progress = Job.Default.Progress });
-                job.For(reach + 1, dy => Interleave(images.AsSpan(0, count), ((reach + 1 + dy) * size) + 1, size - 1, table.AsSpan((dy * (size - 1) * PlaneCount) + first), PlaneCount));
+                job.For(reach + 1, dy => Interleave(images.AsSpan(0, count), ((reach + 1 + dy) * size) + 1, size - 1, table.AsSpan((dy * (size - 1) * planeCount) + first), planeCount));
             }
         });
         data.Set.Processes.Sum(table);

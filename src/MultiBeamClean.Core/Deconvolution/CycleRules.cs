@@ -23,6 +23,7 @@ internal sealed class CycleRules(OrthogonalBeamSet beams, CleanSettings settings
 
     private readonly ScaleSpace scales = new(beams.Geometry, settings.ScalesPixels, settings.Mask, job);
     private Lazy<ScoreNoise>? noise;
+    private bool hasReachedMaskLevel;
 
     /// <summary>
     /// Of the residuals last assessed, and never below the thermal noise. A clean with no automatic levels never needs
@@ -65,6 +66,11 @@ internal sealed class CycleRules(OrthogonalBeamSet beams, CleanSettings settings
         var cycle = new MajorCycle(state.History.Length, state.Iterations, PeakJy, scatterJy, fluxJy);
         job.Verbose(Invariant(
             $"Major cycle {cycle.Number}: {cycle.Iterations} iterations, peak {FluxDensity.FromJy(PeakJy)}, noise {FluxDensity.FromJy(cycle.NoiseJy)}, model {FluxDensity.FromJy(fluxJy)}"));
+
+        // Sources that are fitted after a cycle move the peaks that it left at the level, to either side.
+        hasReachedMaskLevel = settings.IsUnattended && state.History is [.., var last]
+            && last.Iterations < state.Iterations && (1 - settings.MajorGain) * last.PeakJy < MaskLevelJy
+            && scatterJy < ThermalNoise.NearRatio * equations.Noise.ThermalJy;
         bool isDeep = PeakJy <= DeepSlack * MaskLevelJy;
         return state with { History = [.. state.History, cycle], DeepMask = isDeep ? state.DeepMask : null };
     }
@@ -72,7 +78,8 @@ internal sealed class CycleRules(OrthogonalBeamSet beams, CleanSettings settings
     /// <summary>
     /// Whether nothing is left above the automatic mask's level, so that only that mask can take the clean deeper.
     /// </summary>
-    public bool NeedsMask(CleanState state) => state.DeepMask is null && PeakJy <= MaskLevelJy;
+    public bool NeedsMask(CleanState state) =>
+        state.DeepMask is null && PeakJy <= (hasReachedMaskLevel ? DeepSlack : 1) * MaskLevelJy;
 
     /// <summary>Sets the automatic mask, if it is needed, around the components on pixels.</summary>
     public CleanState Masked(CleanState state) => NeedsMask(state)
@@ -94,6 +101,10 @@ internal sealed class CycleRules(OrthogonalBeamSet beams, CleanSettings settings
             Math.Abs(restored[Painter.Neighbours(beams.Geometry, one.L, one.M)[0].Pixel]) > levelJy);
         return state with { DeepMask = scales.Footprint(emission, beams.RestoringBeam, WideWidths) };
     }
+
+    /// <summary>Whether the errors of a rough image of these residuals are within those allowed in the first.</summary>
+    public bool IsRoughEnough(CleanState state) => beams.Dirty.Data is { } data
+        && Gridding.Gridder.RoughAccuracy * PeakJy < data.Settings.Accuracy * FirstPeakJy(state);
 
     public StopReason? ReasonToStop(CleanState state)
     {
@@ -130,6 +141,8 @@ internal sealed class CycleRules(OrthogonalBeamSet beams, CleanSettings settings
         using var minor = new MinorCycle(active, (a, b) => scales.Between(crossBeams, a, b));
         double[] gains = Array.ConvertAll(beams.Terms.UserTerms, term => settings.GainOf(beams.Basis?.OrderOf(term) ?? term));
         (Component[] step, int iterations) = minor.Run(gains, floorJy, settings.Iterations - state.Iterations, job);
+        double[] unimaged = new double[beams.TermCount - crossBeams.TermCount];
+        step = Array.ConvertAll(step, one => one with { Coefficients = [.. one.Coefficients, .. unimaged] });
         return (step, iterations, floorJy);
     }
 

@@ -15,6 +15,9 @@ internal sealed record ResidualImages(float[][] Terms, float[] Mean);
 /// <param name="Persistence">In sigma, how far the residuals are from independent in time.</param>
 internal sealed record ThermalNoise(double WhiteVariance, double WhiteJy, double ThermalJy, double Persistence)
 {
+    /// <summary>An image whose noise is within this ratio of the thermal noise has little more to give.</summary>
+    public const double NearRatio = 1.1;
+
     public static ThermalNoise Unknown { get; } = new(double.NaN, double.NaN, double.NaN, double.NaN);
 
     /// <param name="imageVariance">Of the image, for a white variance of 1.</param>

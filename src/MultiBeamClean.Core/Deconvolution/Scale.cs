@@ -50,11 +50,22 @@ internal sealed record Scale(ImageGeometry Geometry, double WidthPixels)
     /// <summary>The places where a component may go, given the pixels where its centre may.</summary>
     public bool[]? Allowed(bool[]? mask)
     {
+        if (WidthPixels == 0)
+        {
+            return mask;
+        }
+
         double margin = MarginWidths * WidthPixels;
-        bool IsInside(int at, int count) => at >= margin && at <= count - 1 - margin;
-        return WidthPixels == 0 ? mask : [.. Enumerable.Range(0, PlaceCount).Select(PixelOf).Select(pixel =>
-            IsInside(pixel % Geometry.Width, Geometry.Width) && IsInside(pixel / Geometry.Width, Geometry.Height)
-                && (mask?[pixel] ?? true))];
+        (var allowed, int first) = (new bool[PlaceCount], (int)Math.Ceiling(margin / Stride));
+        for (int y = first, columns = X.Count; y * Stride <= Geometry.Height - 1 - margin; y++)
+        {
+            for (int x = first; x * Stride <= Geometry.Width - 1 - margin; x++)
+            {
+                allowed[(y * columns) + x] = mask?[Stride * ((y * Geometry.Width) + x)] ?? true;
+            }
+        }
+
+        return allowed;
     }
 
     public bool Holds(Component component) =>
@@ -73,7 +84,7 @@ internal sealed record Scale(ImageGeometry Geometry, double WidthPixels)
                where blurred.ValueAt(-x * step, y * step) >= least
                select (x, y),
         ];
-        var near = new bool[PlaceCount];
+        HashSet<int> near = [];
         foreach (Component component in components.Where(Holds))
         {
             (int row, int column) =
@@ -81,10 +92,10 @@ internal sealed record Scale(ImageGeometry Geometry, double WidthPixels)
             foreach ((int x, int y) in offsets.Where(offset => (uint)(column + offset.X) < X.Count
                 && (uint)(row + offset.Y) < Y.Count))
             {
-                near[((row + y) * X.Count) + column + x] = true;
+                near.Add(((row + y) * X.Count) + column + x);
             }
         }
 
-        return Enumerable.Range(0, near.Length).Where(place => near[place]);
+        return near.Order();
     }
 }

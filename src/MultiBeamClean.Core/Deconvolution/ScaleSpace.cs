@@ -22,11 +22,14 @@ internal sealed class ScaleSpace
     private const double Ridge = 1e-3;
 
     private readonly bool[]?[] allowed;
-    private readonly Dictionary<(int, int), CrossBeams> crossBeams = [];
     private readonly double[][]?[] whitenings;
     private readonly ScoreMap[] maps;
     private readonly float[][][] images;
     private readonly Job job;
+
+    // Those from which the whitenings and the blurred ones were made.
+    private ProductCrossBeams? ofPoints;
+    private Dictionary<(int, int), CrossBeams> crossBeams = [];
 
     /// <param name="widthsPixels">Ascending.</param>
     public ScaleSpace(ImageGeometry geometry, double[] widthsPixels, bool[]? mask, Job job)
@@ -55,18 +58,29 @@ internal sealed class ScaleSpace
     /// <summary>Ranks places by what a component there would gain.</summary>
     public void Compute(INormalEquations equations)
     {
-        float[][] smooth = images[0] = equations.Residuals.Terms;
-        maps[0].Compute(smooth, job);
+        images[0] = equations.Residuals.Terms;
         Array.Fill(Boosts, 1);
         for (int at = 1; at < Scales.Length; at++)
         {
-            (Scale from, Scale to) = (Scales[at - 1], Scales[at]);
+            (Scale from, Scale to, float[][]? spare) = (Scales[at - 1], Scales[at], images[at]);
             double sigma = Math.Sqrt((to.SigmaPixels * to.SigmaPixels) - (from.SigmaPixels * from.SigmaPixels));
-            smooth =
-                Array.ConvertAll(smooth, image => GaussianBlur.Apply(image, from.X, from.Y, to.X, to.Y, sigma, job));
-            images[at] = Array.ConvertAll(smooth, image => (float[])image.Clone());
-            Vectors.MixInPlace(images[at],
-                whitenings[at] ??= WhiteningOf(to, (ProductCrossBeams)equations.CrossBeams(job)), job);
+            images[at] = [.. images[at - 1].Select((image, term) =>
+                GaussianBlur.Apply(image, from.X, from.Y, to.X, to.Y, sigma, job, spare?.ElementAtOrDefault(term)))];
+        }
+
+        if (Scales.Length > 1 && equations.CrossBeams(job) is var beams && beams != ofPoints)
+        {
+            (ofPoints, crossBeams) = ((ProductCrossBeams)beams, []);
+            job.For(Scales.Length - 1, at => whitenings[at + 1] = WhiteningOf(Scales[at + 1], ofPoints));
+        }
+
+        for (int at = 0; at < Scales.Length; at++)
+        {
+            if (whitenings[at] is { } whitening)
+            {
+                Vectors.MixInPlace(images[at], whitening, job);
+            }
+
             maps[at].Compute(images[at], job);
         }
     }
@@ -125,14 +139,14 @@ internal sealed class ScaleSpace
         return (active, used.Zip(found, (at, own) => own.ExcludedJy * Boosts[at]).Max());
     }
 
-    public CrossBeams Between(CrossBeams ofPoints, Scale a, Scale b)
+    public CrossBeams Between(CrossBeams unblurred, Scale a, Scale b)
     {
         (int first, int second) = (Array.IndexOf(Scales, a), Array.IndexOf(Scales, b));
         (first, second) = (Math.Min(first, second), Math.Max(first, second));
         if (second > 0 && !crossBeams.ContainsKey((first, second)))
         {
             Scale[] partners = Scales[..(second + 1)];
-            foreach ((int other, CrossBeams blurred) in ((ProductCrossBeams)ofPoints)
+            foreach ((int other, CrossBeams blurred) in ofPoints!
                 .Blurred(Scales[second].SigmaPixels, Array.ConvertAll(partners, one => (one.SigmaPixels, one.Stride)),
                     job).Index())
             {
@@ -140,7 +154,7 @@ internal sealed class ScaleSpace
             }
         }
 
-        return second == 0 ? ofPoints : crossBeams[(first, second)];
+        return second == 0 ? unblurred : crossBeams[(first, second)];
     }
 
     private static double[][] WhiteningOf(Scale scale, ProductCrossBeams beams)

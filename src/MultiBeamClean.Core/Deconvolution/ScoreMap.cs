@@ -11,18 +11,30 @@ internal sealed class ScoreMap(ImageGeometry geometry, bool[]? mask)
     // The top bits of a positive float rank it to within half a per cent.
     private const int RankShift = 15;
 
-    public float[] Scores { get; } = new float[geometry.PixelCount];
+    public float[] Scores { get; } = HugePages.Zeroed<float>(geometry.PixelCount);
 
     public double PeakJy { get; private set; }
 
     private int StretchCount => (Scores.Length + Stretch - 1) / Stretch;
 
-    public void Compute(float[][] images, Job job)
+    public void Compute(float[][] images, Job job) => Fill(job, (start, scores) =>
     {
-        var peaks = new float[StretchCount];
-        job.For(peaks.Length, stretch => peaks[stretch] = Compute(images, stretch * Stretch, Math.Min(Stretch, Scores.Length - (stretch * Stretch))));
-        PeakJy = Math.Sqrt(peaks.Aggregate(MathF.Max));
-    }
+        scores.Clear();
+        foreach (float[] image in images)
+        {
+            Span<float> own = image.AsSpan(start, scores.Length);
+            TensorPrimitives.MultiplyAdd(own, own, scores, scores);
+        }
+    });
+
+    /// <summary>Takes the square of a mean from the mean squares that have been put in <see cref="Scores"/>.</summary>
+    public void ComputeVariance(float[] mean, Job job) => Fill(job, [MethodImpl(Simd.Hot)] (start, scores) =>
+    {
+        for (int at = 0; at < scores.Length; at++)
+        {
+            scores[at] = float.MaxNative(scores[at] - (mean[start + at] * mean[start + at]), 0);
+        }
+    });
 
     public double PeakAmong(int[] pixels) => pixels.Length == 0 ? 0 : Math.Sqrt(pixels.Max(pixel => Scores[pixel]));
 
@@ -83,22 +95,22 @@ internal sealed class ScoreMap(ImageGeometry geometry, bool[]? mask)
 
     private static int RankOf(float score) => (int)(BitConverter.SingleToUInt32Bits(score) >> RankShift);
 
-    [MethodImpl(Simd.Hot)]
-    private float Compute(float[][] images, int start, int count)
+    private void Fill(Job job, Action<int, Span<float>> fillFrom)
     {
-        Span<float> scores = Scores.AsSpan(start, count);
-        scores.Clear();
-        foreach (float[] image in images)
+        var peaks = new float[StretchCount];
+        job.For(peaks.Length, [MethodImpl(Simd.Hot)] (stretch) =>
         {
-            TensorPrimitives.MultiplyAdd(image.AsSpan(start, count), image.AsSpan(start, count), scores, scores);
-        }
+            int start = stretch * Stretch;
+            Span<float> scores = Scores.AsSpan(start, Math.Min(Stretch, Scores.Length - start));
+            fillFrom(start, scores);
+            for (int at = 0; mask is not null && at < scores.Length; at++)
+            {
+                scores[at] = mask[start + at] ? scores[at] : 0;
+            }
 
-        for (int at = 0; mask is not null && at < count; at++)
-        {
-            scores[at] = mask[start + at] ? scores[at] : 0;
-        }
-
-        return TensorPrimitives.Max(scores);
+            peaks[stretch] = TensorPrimitives.Max(scores);
+        });
+        PeakJy = Math.Sqrt(peaks.Aggregate(MathF.Max));
     }
 
     [MethodImpl(Simd.Hot)]

@@ -44,16 +44,20 @@ internal sealed class VisibilityEquations : INormalEquations
         return new ModelFunctions(basis.Time.Functions, basis.Frequency.Functions, pairs, factor.Inverse);
     }
 
-    public bool Refresh(Explanation model, bool rough, Job job)
+    public bool Refresh(Explanation model, bool rough, Job job) => Refresh(model, rough, .., job);
+
+    /// <summary>Images only some terms. Those before them must have been imaged for this model already.</summary>
+    /// <param name="range">The first, the others, or all.</param>
+    public bool Refresh(Explanation model, bool rough, Range range, Job job)
     {
-        float[][] images = Residuals.Terms;
-        bool isDirtyImage = model.Sky.IsEmpty && model.Instrument.Gains is null && beams.TermCount == 1;
-        SampledTerm[] terms = Operator.Functions.Sampled();
-        var noise = new NoiseSums(data.Set, NoiseModel.For(data.Set), isComplete: false, job);
+        (int first, int count) = range.GetOffsetAndLength(beams.TermCount);
+        (float[][] images, SampledTerm[] terms) = (Residuals.Terms[range], Operator.Functions.Sampled()[range]);
+        bool isDirtyImage = model.Sky.IsEmpty && model.Instrument.Gains is null && first + count == 1;
+        NoiseSums? noise = first > 0 ? null : new(data.Set, NoiseModel.For(data.Set), isComplete: false, job);
         job.For(images.Length, term => Array.Clear(images[term]));
         Operator.ForEachChunk(model, job, chunk =>
         {
-            noise.Add(chunk, job);
+            noise?.Add(chunk, job);
             if (!isDirtyImage)
             {
                 CellOrder order = SampleGrid.OrderOf(chunk, Operator.Gridder.Layout, job);
@@ -61,7 +65,7 @@ internal sealed class VisibilityEquations : INormalEquations
                     job, rough);
             }
         });
-        Noise = ThermalNoise.Of(noise.Complete(), ImageVariance);
+        Noise = noise is null ? Noise : ThermalNoise.Of(noise.Complete(), ImageVariance);
         if (isDirtyImage)
         {
             beams.DirtyImage.Pixels.CopyTo(Residuals.Mean, 0);
@@ -69,7 +73,7 @@ internal sealed class VisibilityEquations : INormalEquations
         }
 
         Array.ForEach(images, image => data.Set.Processes.Sum(image));
-        Vectors.MixInPlace(images, Operator.Functions.Orthonormal, job);
+        Vectors.MixInPlace(Residuals.Terms[..(first + count)], Operator.Functions.Orthonormal, job);
         return rough;
     }
 
@@ -79,7 +83,7 @@ internal sealed class VisibilityEquations : INormalEquations
         {
             // The cross-beams' grids take the place of the image's.
             Operator.Dispose();
-            crossBeams = new ProductCrossBeams(data, beams.Orthogonalisation.Working, Operator.Memory, job);
+            crossBeams = new ProductCrossBeams(beams.Dirty, beams.Orthogonalisation.Working, Operator.Memory, job);
             MemoryBudget.Reclaim(job, Operator.Memory.GridBytes);
         }
 

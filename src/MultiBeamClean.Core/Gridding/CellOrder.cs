@@ -29,7 +29,9 @@ internal sealed unsafe class CellOrder
         Entries = spare?.Entries ?? HugePages.Uninitialised<uint>(chunk.Data.Length + LookAhead);
         int tileCount = layout.TilesU * layout.TilesV, partCount = job.ThreadCount + (chunk.SampleCount >> 23);
         int[][] cursors = Vectors.Zeros<int>(partCount, tileCount);
-        job.For(partCount, part => Distribute(chunk, part, partCount, cursors[part], null));
+        float[][] reaches = Vectors.Zeros<float>(partCount, tileCount);
+        job.For(partCount, part => Distribute(chunk, part, partCount, cursors[part], reaches[part], null));
+        GreatestWs = reaches.Aggregate((all, part) => [.. all.Zip(part, MathF.Max)]);
         TileStarts = new int[tileCount + 1];
         for (int tile = 0, total = 0; tile < tileCount; TileStarts[++tile] = total)
         {
@@ -40,7 +42,7 @@ internal sealed unsafe class CellOrder
         }
 
         using var cells = new NativeBuffer<ushort>(TileStarts[^1]);
-        job.For(partCount, part => Distribute(chunk, part, partCount, cursors[part], cells.Pointer));
+        job.For(partCount, part => Distribute(chunk, part, partCount, cursors[part], [], cells.Pointer));
         int[] busiestFirst = [.. Enumerable.Range(0, tileCount).Where(tile => CountIn(tile) > 0).OrderByDescending(CountIn)];
         job.For(busiestFirst.Length, index => SortTile(busiestFirst[index], cells.Pointer));
         Colours = [.. busiestFirst.GroupBy(tile => (tile / layout.TilesV % 2, tile % layout.TilesV % 2)).OrderBy(colour => colour.Key).Select(colour => colour.ToArray())];
@@ -55,6 +57,9 @@ internal sealed unsafe class CellOrder
 
     public int[] TileStarts { get; }
 
+    /// <summary>No sample in a tile has a greater |w|, in wavelengths.</summary>
+    public float[] GreatestWs { get; }
+
     /// <summary>Groups of tiles that are not neighbours, so that threads can write to them at once.</summary>
     public int[][] Colours { get; }
 
@@ -62,13 +67,14 @@ internal sealed unsafe class CellOrder
 
     // Counts the samples in each tile or, given somewhere to note their cells, places them.
     [MethodImpl(Simd.Hot)]
-    private void Distribute(SampleChunk chunk, int part, int partCount, int[] cursors, ushort* cells)
+    private void Distribute(SampleChunk chunk, int part, int partCount, int[] cursors, float[] reaches, ushort* cells)
     {
         (int originU, int tilesV, uint[] entries) = (Layout.OriginU, Layout.TilesV, Entries);
         uint firstEntry = (uint)chunk.PartStart(part, partCount) << ChannelBits;
         foreach (ref readonly ChunkRow row in chunk.Part(part, partCount))
         {
             double uPerHz = row.USeconds * Layout.CellsPerU, vPerHz = row.VSeconds * Layout.CellsPerV;
+            double wPerHz = (1 + 1e-6) * Math.Abs(row.WSeconds);
             double limitHz = (1 + 1e-12) * Math.Min(
                 (Layout.Extent.MaxU + 1e-9) / Math.Abs(row.USeconds),
                     (Layout.Extent.MaxV + 1e-9) / Math.Abs(row.VSeconds));
@@ -79,8 +85,12 @@ internal sealed unsafe class CellOrder
                 if (weights[channel] != 0 && frequenciesHz[channel] <= limitHz)
                 {
                     int u = Simd.Floor(uPerHz * frequenciesHz[channel]) + originU, v = Simd.Floor(vPerHz * frequenciesHz[channel]);
-                    int at = cursors[((u >> TileBits) * tilesV) + (v >> TileBits)]++;
-                    if (cells != null)
+                    int tile = ((u >> TileBits) * tilesV) + (v >> TileBits), at = cursors[tile]++;
+                    if (cells == null)
+                    {
+                        reaches[tile] = float.MaxNative(reaches[tile], (float)(wPerHz * frequenciesHz[channel]));
+                    }
+                    else
                     {
                         // With u running fastest, the next cell reloads just what the last one stored, which processors forward.
                         cells[at] = (ushort)(((v & TileMask) << TileBits) | (u & TileMask));

@@ -20,6 +20,7 @@ internal unsafe class FlatSky : WPlanes
         }
     }
 
-    // The screen is 1.
-    public override void ApplyScreen(int plane, ReadOnlySpan<double> lSquared, ReadOnlySpan<double> mSquared, float* factors) { }
+    public override (int Multiple, bool IsSine) HarmonicOf(int plane) => (0, false);
+
+    public override (double Turns, double Envelope) ScreenAt(double oneLessN) => (0, 1);
 }

@@ -1,6 +1,4 @@
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using System.Runtime.Intrinsics;
 
 namespace MultiBeamClean.Gridding;
 
@@ -13,15 +11,17 @@ internal sealed unsafe class Gridder : IDisposable
     // Beyond this the grids leave the caches, and sharing the kernels saves no more.
     private const int MostGrids = 32;
 
-    // A hundredth of a radian of w-term does not change which components are taken next.
-    private const double RoughAccuracy = 0.01;
+    // Most samples reach only the first few planes, so more large grids than this would only take memory.
+    private const int EnoughGrids = 8;
+    private const long EnoughBytes = 400L << 20;
 
-    private readonly WPlanes planes, roughPlanes;
+    // A hundredth of a radian of w-term does not change which components are taken next.
+    public const double RoughAccuracy = 0.01;
+
+    private readonly Screens screens, roughScreens;
     private readonly HalfPlaneFft fft;
     private readonly NativeBuffer<float> grids;
     private readonly int gridCount;
-    private readonly float[] correctionsX, correctionsY;
-    private readonly double[] lSquared, mSquared;
 
     // How many of the first grids may hold something. Transforming a grid to an image leaves it zeroed.
     private int usedGridCount;
@@ -31,29 +31,32 @@ internal sealed unsafe class Gridder : IDisposable
     {
         Layout = layout;
         ImageGeometry geometry = layout.Geometry;
-        int[] xs = [.. Enumerable.Range(0, Simd.RoundUp(geometry.Width, HalfPlaneFft.StripWidth)).Select(x => Math.Min(x, geometry.Width - 1))];
-        int[] ys = [.. Enumerable.Range(0, geometry.Height)];
-        lSquared = Array.ConvertAll(xs, x => Math.Pow(geometry.LOf(x), 2));
-        mSquared = Array.ConvertAll(ys, y => Math.Pow(geometry.MOf(y), 2));
-        correctionsX = Array.ConvertAll(xs, x => (float)layout.Kernel.Correction((x - geometry.CentreX) / layout.Plane.LengthU));
-        correctionsY = Array.ConvertAll(ys, y => (float)layout.Kernel.Correction((y - geometry.CentreY) / layout.Plane.LengthV));
-        planes = maxWWavelengths is double maxW ? WPlanes.Plan(layout, maxW, accuracy) : new FlatSky();
-        roughPlanes = maxWWavelengths is double sameW && accuracy < RoughAccuracy ? WPlanes.Plan(layout, sameW, RoughAccuracy) : planes;
-        gridCount = (int)Math.Clamp((budgetBytes - HalfPlaneFft.ScratchBytes(layout.Plane, geometry.Width)) / (layout.Plane.FloatCount * sizeof(float)), 1, MostGrids);
+        Screens ScreensFor(double wanted) =>
+            new(layout, maxWWavelengths is double maxW ? WPlanes.Plan(layout, maxW, wanted) : new FlatSky());
+        screens = ScreensFor(accuracy);
+        roughScreens = accuracy < RoughAccuracy ? ScreensFor(RoughAccuracy) : screens;
+
+        // The screens' tables and the sum over planes take about two images.
+        long gridBytes = layout.Plane.FloatCount * sizeof(float);
+        budgetBytes -= HalfPlaneFft.ScratchBytes(layout.Plane, geometry.Width)
+            + (Planes.Count > 1 ? 2L * geometry.PixelCount * sizeof(float) : 0);
+        gridCount = (int)Math.Clamp(
+            Math.Min(budgetBytes, Math.Max(EnoughBytes, EnoughGrids * gridBytes)) / gridBytes, 1, MostGrids);
         fft = new HalfPlaneFft(layout.Plane, geometry.Width, geometry.Height);
         grids = new NativeBuffer<float>(layout.Plane.FloatCount * gridCount);
     }
 
     public GridLayout Layout { get; }
 
-    public WPlanes Planes => planes;
+    public WPlanes Planes => screens.Planes;
 
     /// <summary>Adds scale × Σ W f Re[V exp(−2πi (ul + vm + w(n − 1)))] to the image of each term f.</summary>
     /// <param name="values">Null stands for V = 1.</param>
     /// <param name="rough">Corrects the w-term only well enough to steer a clean.</param>
     public void AddImages(SampleChunk chunk, CellOrder order, ComplexFloat[]? values, IReadOnlyList<SampledTerm> terms, float[][] images, double scale, Job job, bool rough = false)
     {
-        foreach ((GridBatch batch, int firstTerm) in Batches(chunk, order, terms, rough ? roughPlanes : planes, "Gridding", job))
+        Screens own = rough ? roughScreens : screens;
+        foreach ((GridBatch batch, int firstTerm) in Batches(chunk, order, terms, own.Planes, "Gridding", job))
         {
             job.For(usedGridCount, grid => NativeMemory.Clear(GridAt(grid), (nuint)Layout.Plane.FloatCount * sizeof(float)));
             usedGridCount = batch.Terms.Count * batch.PlaneCount;
@@ -64,7 +67,10 @@ internal sealed unsafe class Gridder : IDisposable
 
             for (int grid = 0; grid < batch.Terms.Count * batch.PlaneCount; grid++)
             {
-                fft.AddToImage(GridAt(grid), images[firstTerm + (grid / batch.PlaneCount)], ScreenOf(batch.Planes, batch.FirstPlane + (grid % batch.PlaneCount), (float)scale), job);
+                // Terms share a batch only if it holds all their planes, so each term's planes come in a row.
+                (int term, int plane) = (grid / batch.PlaneCount, batch.FirstPlane + (grid % batch.PlaneCount));
+                fft.AddToImage(GridAt(grid), images[firstTerm + term], own.Of(plane, (float)scale), job,
+                    isFirst: plane == 0, isLast: plane == own.Planes.Count - 1);
             }
 
             usedGridCount = 0;
@@ -76,7 +82,7 @@ internal sealed unsafe class Gridder : IDisposable
     public void Subtract(SampleChunk chunk, CellOrder order, ComplexFloat[] values, IReadOnlyList<SampledTerm> terms, Func<int, float[]> modelOf, Job job)
     {
         int[] tiles = [.. order.Colours.SelectMany(colour => colour).OrderByDescending(tile => order.TileStarts[tile + 1] - order.TileStarts[tile])];
-        foreach ((GridBatch batch, int firstTerm) in Batches(chunk, order, terms, planes, "Predicting", job))
+        foreach ((GridBatch batch, int firstTerm) in Batches(chunk, order, terms, Planes, "Predicting", job))
         {
             usedGridCount = Math.Max(usedGridCount, batch.Terms.Count * batch.PlaneCount);
             for (int term = 0; term < batch.Terms.Count; term++)
@@ -84,7 +90,8 @@ internal sealed unsafe class Gridder : IDisposable
                 float[] model = modelOf(firstTerm + term);
                 for (int plane = 0; plane < batch.PlaneCount; plane++)
                 {
-                    fft.FromImage(model, GridAt((term * batch.PlaneCount) + plane), ScreenOf(batch.Planes, batch.FirstPlane + plane, 1), job);
+                    fft.FromImage(
+                        model, GridAt((term * batch.PlaneCount) + plane), screens.Of(batch.FirstPlane + plane, 1), job);
                 }
             }
 
@@ -107,34 +114,13 @@ internal sealed unsafe class Gridder : IDisposable
         for (int firstTerm = 0; firstTerm < terms.Count && order.Colours.Length > 0; firstTerm += termsPerBatch)
         {
             var table = new TermTable([.. terms.Skip(firstTerm).Take(termsPerBatch)]);
+            byte[]? usedRows = table.UsedRows(chunk);
             for (int firstPlane = 0; firstPlane < planes.Count; firstPlane += planesPerBatch)
             {
                 job.Progress(step, (firstTerm + ((double)table.Count * firstPlane / planes.Count)) / terms.Count);
-                yield return (new GridBatch(chunk, order, table, planes, firstPlane, Math.Min(planesPerBatch, planes.Count - firstPlane), grids), firstTerm);
-            }
-        }
-    }
-
-    private ScreenFiller ScreenOf(WPlanes planes, int plane, float scale) => (firstX, factors) => FillScreen(planes, plane, scale, firstX, factors);
-
-    [MethodImpl(Simd.Hot)]
-    private void FillScreen(WPlanes planes, int plane, float scale, int firstX, float* factors)
-    {
-        Floats left = Vector256.Create(correctionsX, firstX) * scale, right = Vector256.Create(correctionsX, firstX + Simd.Lanes) * scale;
-        for (int y = 0; y < correctionsY.Length; y++)
-        {
-            ((Floats*)factors)[2 * y] = left * correctionsY[y];
-            ((Floats*)factors)[(2 * y) + 1] = right * correctionsY[y];
-        }
-
-        planes.ApplyScreen(plane, lSquared.AsSpan(firstX, HalfPlaneFft.StripWidth), mSquared, factors);
-
-        // Pixels beyond the horizon are no part of the sky.
-        for (int at = 0; lSquared[0] + mSquared[0] >= 1 && at < mSquared.Length * HalfPlaneFft.StripWidth; at++)
-        {
-            if (lSquared[firstX + (at % HalfPlaneFft.StripWidth)] + mSquared[at / HalfPlaneFft.StripWidth] >= 1)
-            {
-                factors[at] = 0;
+                int planeCount = Math.Min(planesPerBatch, planes.Count - firstPlane);
+                yield return (
+                    new(chunk, order, table, planes, firstPlane, planeCount, grids) { UsedRows = usedRows }, firstTerm);
             }
         }
     }

@@ -73,11 +73,11 @@ internal sealed unsafe class SampleBatch : IDisposable
 
     public float* PlaneWeights { get; }
 
-    /// <summary>Takes entries from <paramref name="next"/> on, prefetches their data, and says where it stopped.</summary>
+    /// <summary>Takes the first few entries of an order, prefetches their data, and says how many it passed.</summary>
     [MethodImpl(Hot)]
-    public int Take(int next, int end, ComplexFloat* data, float* weights)
+    public int Take(ReadOnlySpan<uint> entries, ComplexFloat* data, float* weights)
     {
-        next = Collect(next, end, data, weights);
+        int passed = Collect(entries, data, weights);
         (FirstPlane, EndPlane, IsChirped) = (0, 0, false);
         if (Count > 0)
         {
@@ -87,16 +87,17 @@ internal sealed unsafe class SampleBatch : IDisposable
             (int first, int last) = batch.Planes.PlanesOf(leastW, greatestW);
             FirstPlane = Math.Clamp(first - batch.FirstPlane, 0, batch.PlaneCount);
             EndPlane = Math.Clamp(last - batch.FirstPlane, FirstPlane, batch.PlaneCount);
-            batch.Planes.FillWeights(coordinates + (2 * Capacity), IsChirped ? 0 : Count, batch.FirstPlane, batch.PlaneCount, PlaneWeights);
+            batch.Planes.FillWeights(
+                coordinates + (2 * Capacity), IsChirped ? 0 : Count, batch.FirstPlane, EndPlane, PlaneWeights);
         }
 
-        return next;
+        return passed;
     }
 
     public void Dispose() => memory.Dispose();
 
     [MethodImpl(Hot)]
-    private int Collect(int next, int end, ComplexFloat* data, float* weights)
+    private int Collect(ReadOnlySpan<uint> left, ComplexFloat* data, float* weights)
     {
         GridLayout layout = batch.Order.Layout;
         (double cellsPerU, double cellsPerV, int channelBits) = (layout.CellsPerU, layout.CellsPerV, batch.Order.ChannelBits);
@@ -106,12 +107,12 @@ internal sealed unsafe class SampleBatch : IDisposable
         double* uvw = coordinates;
         int* samples = Samples;
         nint taken = 0;
-        fixed (uint* entries = batch.Order.Entries)
+        fixed (uint* entries = left)
         fixed (ChunkRow* rows = batch.Chunk.Rows)
         fixed (double* frequenciesHz = batch.Chunk.FrequenciesHz)
         {
-            uint* entry = entries + next;
-            for (uint* last = entries + end; entry < last && taken < Capacity; entry++)
+            uint* entry = entries;
+            for (uint* last = entries + left.Length; entry < last && taken < Capacity; entry++)
             {
                 ChunkRow* row = rows + (*entry >> channelBits), later = rows + (entry[CellOrder.LookAhead] >> channelBits);
                 Prefetch(later);

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace MultiBeamClean.Gridding;
 
 /// <summary>A function of time times a function of frequency, sampled at a set's distinct times and at its channels.</summary>
@@ -19,6 +21,24 @@ internal sealed class TermTable
         Stride = Simd.RoundUp(Count);
         ByTime = Interleave(terms, term => term.OverTime);
         ByChannel = Interleave(terms, term => term.OverChannels);
+    }
+
+    /// <inheritdoc cref="GridBatch.UsedRows"/>
+    [MethodImpl(Simd.Hot)]
+    public byte[]? UsedRows(SampleChunk chunk)
+    {
+        int[] times = [.. Enumerable.Range(0, ByTime.Length / Stride)
+            .Where(time => ByTime.AsSpan(time * Stride, Stride).ContainsAnyExcept(0))];
+        byte[]? used = times.Length > ByTime.Length / Stride / 2 ? null : new byte[chunk.RowCount];
+        foreach (int time in used is null ? [] : times)
+        {
+            foreach (int row in chunk.ByTime.At(time))
+            {
+                used![row] = 1;
+            }
+        }
+
+        return used;
     }
 
     public int Count { get; }

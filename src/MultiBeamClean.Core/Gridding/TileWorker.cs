@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using static MultiBeamClean.Numerics.Simd;
@@ -5,7 +6,11 @@ using static MultiBeamClean.Numerics.Simd;
 namespace MultiBeamClean.Gridding;
 
 /// <summary>The grids that are in memory together, as [term][plane], and the samples that go with them.</summary>
-internal sealed record GridBatch(SampleChunk Chunk, CellOrder Order, TermTable Terms, WPlanes Planes, int FirstPlane, int PlaneCount, NativeBuffer<float> Grids);
+internal sealed record GridBatch(SampleChunk Chunk, CellOrder Order, TermTable Terms, WPlanes Planes, int FirstPlane, int PlaneCount, NativeBuffer<float> Grids)
+{
+    /// <summary>1 for each row at whose time some term is not zero. Null stands for all.</summary>
+    public byte[]? UsedRows { get; init; }
+}
 
 /// <summary>Spreads the samples of a tile onto the grids, or gathers them back, a batch at a time.</summary>
 internal sealed unsafe class TileWorker : IDisposable
@@ -18,6 +23,7 @@ internal sealed unsafe class TileWorker : IDisposable
     private readonly Floats* termTaps;
     private readonly ComplexLanes* planeLanes;
     private readonly nint pitch, imaginaryOffset;
+    private uint[] chosen = [];
 
     public TileWorker(GridBatch batch)
     {
@@ -34,9 +40,9 @@ internal sealed unsafe class TileWorker : IDisposable
         fixed (ComplexFloat* data = values)
         fixed (float* weights = batch.Chunk.ImagingWeights)
         {
-            for (int next = batch.Order.TileStarts[tile], end = batch.Order.TileStarts[tile + 1]; next < end && !cancellation.IsCancellationRequested;)
+            for (ReadOnlySpan<uint> left = EntriesOf(tile); !left.IsEmpty && !cancellation.IsCancellationRequested;)
             {
-                next = samples.Take(next, end, data, weights);
+                left = left[samples.Take(left, data, weights)..];
                 if (samples.IsChirped)
                 {
                     WeighChirped(data, weights);
@@ -64,9 +70,9 @@ internal sealed unsafe class TileWorker : IDisposable
     {
         fixed (ComplexFloat* data = values)
         {
-            for (int next = batch.Order.TileStarts[tile], end = batch.Order.TileStarts[tile + 1]; next < end && !cancellation.IsCancellationRequested;)
+            for (ReadOnlySpan<uint> left = EntriesOf(tile); !left.IsEmpty && !cancellation.IsCancellationRequested;)
             {
-                next = samples.Take(next, end, data, null);
+                left = left[samples.Take(left, data, null)..];
                 new Span<ComplexLanes>(planeLanes + (samples.FirstPlane * Capacity), samples.IsChirped ? 2 * Capacity : (samples.EndPlane - samples.FirstPlane) * Capacity).Clear();
                 for (int term = 0; term < batch.Terms.Count; term++)
                 {
@@ -93,6 +99,36 @@ internal sealed unsafe class TileWorker : IDisposable
     {
         memory.Dispose();
         samples.Dispose();
+        ArrayPool<uint>.Shared.Return(chosen);
+    }
+
+    // Without those that have no part in this batch, where that is quickly told.
+    [MethodImpl(Hot)]
+    private ReadOnlySpan<uint> EntriesOf(int tile)
+    {
+        CellOrder order = batch.Order;
+        (int first, int count) = (order.TileStarts[tile], order.TileStarts[tile + 1] - order.TileStarts[tile]);
+        count = order.GreatestWs[tile] < batch.Planes.ReachOf(batch.FirstPlane, batch.PlaneCount).Least ? 0 : count;
+        if (batch.UsedRows is not { } used || count == 0)
+        {
+            return order.Entries.AsSpan(first, count);
+        }
+
+        (int kept, int bits) = (0, order.ChannelBits);
+        if (chosen.Length <= count + CellOrder.LookAhead)
+        {
+            ArrayPool<uint>.Shared.Return(chosen);
+            chosen = ArrayPool<uint>.Shared.Rent(count + CellOrder.LookAhead + 1);
+        }
+
+        uint[] entries = chosen;
+        foreach (uint entry in order.Entries.AsSpan(first, count))
+        {
+            entries[kept] = entry;
+            kept += used[entry >> bits];
+        }
+
+        return entries.AsSpan(0, kept);
     }
 
     private float* GridOf(int term, int plane) =>

@@ -21,9 +21,9 @@ internal abstract unsafe class WPlanes
     {
         // The depth of the field is 1 − n at the image's corner.
         double depth = -SkyDirection.NMinusOne(layout.Geometry.LOf(0), layout.Geometry.MOf(0));
-        WPlanes planes = WChirp.TryPlan(layout, maxWWavelengths, depth, accuracy) ?? (WSeries.TermsNeeded(Math.PI * maxWWavelengths * depth, accuracy) <= Simd.Lanes
-            ? new WSeries(maxWWavelengths, depth, accuracy)
-            : (WPlanes)new WStack(maxWWavelengths, depth, accuracy));
+        WPlanes planes = WChirp.TryPlan(layout, maxWWavelengths, depth, accuracy)
+            ?? WSeries.TryPlan(maxWWavelengths, depth, accuracy)
+            ?? (WPlanes)new WStack(maxWWavelengths, depth, accuracy);
         planes.GreatestW = maxWWavelengths * (1 + 1e-9);
         return planes.Count is > 0 and <= MostPlanes ? planes : throw new MultiBeamCleanException(
             "FieldTooWide",
@@ -39,6 +39,9 @@ internal abstract unsafe class WPlanes
     /// <summary>Writes, for each sample, <see cref="MostAtOnce"/> slots of real parts and then as many of imaginary parts.</summary>
     public abstract void FillWeights(double* wWavelengths, int sampleCount, int firstPlane, int planeCount, float* weights);
 
-    /// <summary>Multiplies factors[y × 16 + column] by the plane's screen.</summary>
-    public abstract void ApplyScreen(int plane, ReadOnlySpan<double> lSquared, ReadOnlySpan<double> mSquared, float* factors);
+    /// <summary>A plane's screen is an envelope times the cosine or the sine of a multiple of one phase.</summary>
+    public abstract (int Multiple, bool IsSine) HarmonicOf(int plane);
+
+    /// <summary>That phase and that envelope.</summary>
+    public abstract (double Turns, double Envelope) ScreenAt(double oneLessN);
 }

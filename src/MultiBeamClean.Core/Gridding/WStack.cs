@@ -1,20 +1,16 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using static MultiBeamClean.Numerics.Simd;
 
 namespace MultiBeamClean.Gridding;
 
 /// <summary>
-/// For wide fields: gridding along w too. The layers at ±j steps share two real screens, the cosine (plane 2j) and
+/// For the widest fields: gridding along w too. The layers at ±j steps share two real screens, the cosine (plane 2j) and
 /// the sine (plane 2j − 1) of their phase.
 /// </summary>
 internal sealed unsafe class WStack : WPlanes
 {
-    private const int CorrectionTerms = 10;
-
     private readonly GriddingKernel kernel;
     private readonly double halfDepth, stepWavelengths;
-    private readonly float[] correctionSeries = new float[CorrectionTerms];
 
     public WStack(double maxWWavelengths, double depth, double accuracy)
     {
@@ -23,15 +19,6 @@ internal sealed unsafe class WStack : WPlanes
         halfDepth = depth / 2;
         stepWavelengths = 0.5 / (kernel.Padding * halfDepth);
         Count = (int)Math.Min(int.MaxValue, (2 * (Math.Floor(maxWWavelengths / stepWavelengths) + GriddingKernel.TapsBefore + 1)) + 1);
-        const int Nodes = 2 * CorrectionTerms;
-        for (int node = 0; node < Nodes; node++)
-        {
-            double angle = Math.PI * (node + 0.5) / Nodes, correction = kernel.Correction(Math.Cos(angle / 2) * 0.5 / kernel.Padding);
-            for (int order = 0; order < CorrectionTerms; order++)
-            {
-                correctionSeries[order] += (float)((order == 0 ? 1.0 : 2.0) / Nodes * correction * Math.Cos(order * angle));
-            }
-        }
     }
 
     public override int Count { get; }
@@ -73,33 +60,11 @@ internal sealed unsafe class WStack : WPlanes
         }
     }
 
-    [MethodImpl(Hot)]
-    public override void ApplyScreen(int plane, ReadOnlySpan<double> lSquared, ReadOnlySpan<double> mSquared, float* factors)
-    {
-        double layerWavelengths = (plane + 1) / 2 * stepWavelengths;
-        for (int y = 0; y < mSquared.Length; y++)
-        {
-            for (int half = 0; half < 2; half++, factors += Lanes)
-            {
-                Vector256<double> lower = Centred(lSquared[(half * Lanes)..], mSquared[y]), upper = Centred(lSquared[((half * Lanes) + 4)..], mSquared[y]);
-                Floats turns = FractionOfTurn(lower * layerWavelengths, upper * layerWavelengths);
-                Floats offset = Vector256.Narrow(lower, upper) * (float)(1 / halfDepth);
-                Floats twice = Fma(offset * 4, offset, Splat(-2)), next = Floats.Zero, afterNext = Floats.Zero;
-                for (int order = CorrectionTerms - 1; order > 0; order--)
-                {
-                    (next, afterNext) = (Fma(twice, next, Splat(correctionSeries[order]) - afterNext), next);
-                }
+    public override (int Multiple, bool IsSine) HarmonicOf(int plane) => ((plane + 1) / 2, plane % 2 == 1);
 
-                Floats correction = Fma(twice * 0.5f, next, Splat(correctionSeries[0]) - afterNext);
-                At(factors) *= correction * (plane % 2 == 0 ? CosOfTurns(turns) : SinOfTurns(turns));
-            }
-        }
-    }
-
-    [MethodImpl(Inline)]
-    private Vector256<double> Centred(ReadOnlySpan<double> lSquared, double mSquared)
+    public override (double Turns, double Envelope) ScreenAt(double oneLessN)
     {
-        Vector256<double> one = Vector256<double>.One, radiusSquared = Vector256.MinNative(Vector256.Create(lSquared) + Vector256.Create(mSquared), one);
-        return Vector256.Create(halfDepth) - (radiusSquared / (one + Vector256.Sqrt(one - radiusSquared)));
+        double turns = stepWavelengths * Math.Max(-halfDepth, halfDepth - oneLessN);
+        return (turns, kernel.Correction(turns));
     }
 }

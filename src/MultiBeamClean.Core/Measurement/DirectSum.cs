@@ -11,11 +11,8 @@ namespace MultiBeamClean.Measurement;
 /// </summary>
 internal sealed unsafe class DirectSum : IDisposable
 {
-    // Evenly spaced channels follow from each other by one rotation. Rounding stays below 1e-5 over so many.
-    private const int RunChannels = 8;
-    private const double EvenHz = 1e-3;
-
     private readonly NativeBuffer<Floats> memory;
+    private readonly Floats* starts;
     private readonly double[] hours;
     private readonly IReadOnlyList<IDirectionTerm> terms;
     private readonly bool isPrecise;
@@ -26,11 +23,13 @@ internal sealed unsafe class DirectSum : IDisposable
     public DirectSum(SampleChunk chunk, double[] hours, IReadOnlyList<IDirectionTerm> terms, bool isPrecise = false)
     {
         (Slice, this.hours, this.terms, this.isPrecise) = (new TimeSlice(chunk), hours, terms, isPrecise);
-        memory = new NativeBuffer<Floats>(3L * chunk.WidestRow);
+        int room = RoundUp(chunk.WidestRow + 1);
+        memory = new NativeBuffer<Floats>((3L * room) + (4 * TimeSlice.MostRows / Lanes));
+        starts = memory.Pointer + (3 * room);
         Cos = memory.Pointer;
-        Sin = Cos + chunk.WidestRow;
-        Fluxes = (float*)(Sin + chunk.WidestRow);
-        Beam = Fluxes + chunk.WidestRow;
+        Sin = Cos + room;
+        Fluxes = (float*)(Sin + room);
+        Beam = Fluxes + room;
     }
 
     public TimeSlice Slice { get; }
@@ -83,6 +82,12 @@ internal sealed unsafe class DirectSum : IDisposable
         foreach (Emitter one in emitters)
         {
             Select(one);
+            if (one.Shape is PointShape && !isPrecise && Smearing is not { IsApplied: true })
+            {
+                AddPoint(sign, real, imaginary);
+                continue;
+            }
+
             for (int group = 0; group < groups; group++)
             {
                 TurnTo(group);
@@ -103,27 +108,15 @@ internal sealed unsafe class DirectSum : IDisposable
     {
         Vector256<double> lower = Delays(group * Lanes), upper = Delays((group * Lanes) + 4);
         ReadOnlySpan<double> hz = Slice.Chunk.FrequenciesHz.AsSpan(Slice.FirstChannel, Slice.ChannelCount);
-        Floats* cos = Cos, sin = Sin;
         if (isPrecise)
         {
             TurnPrecisely(lower, upper, hz);
         }
         else
         {
-            double stepHz = hz.Length > 1 ? hz[1] - hz[0] : 0;
-            Floats step = FractionOfTurn(lower * stepHz, upper * stepHz);
-            (Floats stepCos, Floats stepSin) = (CosOfTurns(step), SinOfTurns(step));
-            for (int channel = 0; channel < hz.Length;)
+            foreach (ChannelRun run in Slice.Runs)
             {
-                Floats turns = FractionOfTurn(lower * hz[channel], upper * hz[channel]);
-                Floats x = cos[channel] = CosOfTurns(turns), y = sin[channel] = SinOfTurns(turns);
-                int end = Math.Min(hz.Length, channel + RunChannels);
-                for (channel++; channel < end && Math.Abs(hz[channel] - hz[channel - 1] - stepHz) < EvenHz; channel++)
-                {
-                    Floats next = Fma(x, stepCos, -(y * stepSin));
-                    y = sin[channel] = Fma(x, stepSin, y * stepCos);
-                    x = cos[channel] = next;
-                }
+                TurnRun(lower, upper, run);
             }
         }
 
@@ -150,6 +143,123 @@ internal sealed unsafe class DirectSum : IDisposable
         + (Vector256.Load(Slice.VSeconds + row) * Position.M)
         + (Vector256.Load(Slice.WSeconds + row) * Position.NMinusOne);
 
+    // The commonest sum by far, so its fringes go straight from the registers into it, as TurnRun would make them.
+    [MethodImpl(Hot)]
+    private void AddPoint(float sign, Floats* real, Floats* imaginary)
+    {
+        (int groups, nint count) = (Slice.GroupCount, Slice.ChannelCount);
+        foreach (ChannelRun run in Slice.Runs)
+        {
+            // A loop of their own lets the processor work on the sines of several groups at once.
+            for (int group = 0; group < groups; group++)
+            {
+                Vector256<double> lower = Delays(group * Lanes), upper = Delays((group * Lanes) + 4);
+                Floats turns = FractionOfTurn(lower * run.MiddleHz, upper * run.MiddleHz);
+                Floats step = FractionOfTurn(lower * run.StepHz, upper * run.StepHz);
+                (starts[4 * group], starts[(4 * group) + 1]) = (CosOfTurns(turns) * sign, SinOfTurns(turns) * sign);
+                (starts[(4 * group) + 2], starts[(4 * group) + 3]) = (CosOfTurns(step), SinOfTurns(step));
+            }
+
+            for (nint group = 0, at = run.Middle; group < groups; group++, at += count)
+            {
+                AddRun(starts + (4 * group), Fluxes + run.Middle, real + at, imaginary + at, run.Below, run.Above);
+            }
+        }
+    }
+
+    [MethodImpl(Inline)]
+    private static void AddRun(Floats* start, float* fluxes, Floats* real, Floats* imaginary, nint below, nint above)
+    {
+        Floats ax = start[0], ay = start[1], c = start[2], s = start[3], bx = ax, by = ay, cx = ax, cy = ay;
+        Rotate(ref bx, ref by, c, s);
+        Rotate(ref cx, ref cy, c, -s);
+        (c, s) = (Fma(c, c, -(s * s)), (c + c) * s);
+        Floats dx = ax, dy = ay, back = -s;
+        nint at = 0;
+        for (; at < below; at += 2)
+        {
+            Rotate(ref dx, ref dy, c, back);
+            AddChannel(fluxes + at, real + at, imaginary + at, ax, ay);
+            AddChannel(fluxes + at + 1, real + at + 1, imaginary + at + 1, bx, by);
+            AddChannel(fluxes - at - 1, real - at - 1, imaginary - at - 1, cx, cy);
+            AddChannel(fluxes - at - 2, real - at - 2, imaginary - at - 2, dx, dy);
+            Rotate(ref ax, ref ay, c, s);
+            Rotate(ref bx, ref by, c, s);
+            Rotate(ref cx, ref cy, c, back);
+        }
+
+        for (; at < above; at++)
+        {
+            AddChannel(fluxes + at, real + at, imaginary + at, ax, ay);
+            Rotate(ref ax, ref ay, start[2], start[3]);
+        }
+    }
+
+    [MethodImpl(Inline)]
+    private static void AddChannel(float* flux, Floats* real, Floats* imaginary, Floats cos, Floats sin)
+    {
+        Floats size = Splat(*flux);
+        *real = Fma(size, cos, *real);
+        *imaginary = Fma(size, sin, *imaginary);
+    }
+
+    // Each channel follows from its neighbour by a rotation. Going both ways from the middle halves the rounding, and
+    // four chains keep the processor from waiting on one.
+    [MethodImpl(Hot)]
+    private void TurnRun(Vector256<double> lower, Vector256<double> upper, ChannelRun run)
+    {
+        Floats turns = FractionOfTurn(lower * run.MiddleHz, upper * run.MiddleHz);
+        Floats ax = CosOfTurns(turns), ay = SinOfTurns(turns);
+        Floats* cos = Cos + run.Middle, sin = Sin + run.Middle;
+        if (run.Below + run.Above == 1)
+        {
+            (*cos, *sin) = (ax, ay);
+            return;
+        }
+
+        turns = FractionOfTurn(lower * run.StepHz, upper * run.StepHz);
+        Floats c = CosOfTurns(turns), s = SinOfTurns(turns), bx = ax, by = ay, cx = ax, cy = ay;
+        Rotate(ref bx, ref by, c, s);
+        Rotate(ref cx, ref cy, c, -s);
+        (c, s) = (Fma(c, c, -(s * s)), (c + c) * s);
+        Floats dx = ax, dy = ay, back = -s;
+        nint at = 0;
+        for (; at < run.Below; at += 2)
+        {
+            Rotate(ref dx, ref dy, c, back);
+            cos[at] = ax;
+            cos[at + 1] = bx;
+            cos[-at - 1] = cx;
+            cos[-at - 2] = dx;
+            sin[at] = ay;
+            sin[at + 1] = by;
+            sin[-at - 1] = cy;
+            sin[-at - 2] = dy;
+            Rotate(ref ax, ref ay, c, s);
+            Rotate(ref bx, ref by, c, s);
+            Rotate(ref cx, ref cy, c, back);
+        }
+
+        // After an odd count one more is written, which the next run replaces.
+        for (; at < run.Above; at += 2)
+        {
+            cos[at] = ax;
+            cos[at + 1] = bx;
+            sin[at] = ay;
+            sin[at + 1] = by;
+            Rotate(ref ax, ref ay, c, s);
+            Rotate(ref bx, ref by, c, s);
+        }
+    }
+
+    [MethodImpl(Inline)]
+    private static void Rotate(ref Floats x, ref Floats y, Floats cos, Floats sin)
+    {
+        Floats next = Fma(x, cos, -(y * sin));
+        y = Fma(x, sin, y * cos);
+        x = next;
+    }
+
     [MethodImpl(Hot)]
     private void TurnPrecisely(Vector256<double> lower, Vector256<double> upper, ReadOnlySpan<double> hz)
     {
@@ -170,12 +280,20 @@ internal sealed unsafe class DirectSum : IDisposable
         Floats u = TimeSlice.Narrow(Slice.USeconds + (group * Lanes)), v =
             TimeSlice.Narrow(Slice.VSeconds + (group * Lanes));
         double size = emitter.Motion.SizeAt(Hours);
+        Floats* cos = Cos, sin = Sin;
+        var gaussian = emitter.Shape as GaussianShape;
+        Floats exponent = gaussian is null
+            ? default
+            : GaussianShape.Exponent(gaussian.Moments, u * (float)(size * hz[0]), v * (float)(size * hz[0]));
+        double perHz = 1 / hz[0];
         for (int channel = 0; channel < hz.Length; channel++)
         {
-            float scale = (float)(size * hz[channel]);
-            Floats envelope = emitter.Shape.Visibility(u * scale, v * scale);
-            Cos[channel] *= envelope;
-            Sin[channel] *= envelope;
+            float ratio = (float)(hz[channel] * perHz), scale = (float)(size * hz[channel]);
+            Floats envelope = gaussian is null
+                ? emitter.Shape.Visibility(u * scale, v * scale)
+                : Decay(exponent * (ratio * ratio));
+            cos[channel] *= envelope;
+            sin[channel] *= envelope;
         }
     }
 

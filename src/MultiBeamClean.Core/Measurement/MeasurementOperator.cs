@@ -12,8 +12,8 @@ internal sealed record Explanation(SkyModel Sky, InstrumentModel Instrument)
 
 /// <summary>
 /// Passes through the data less a model, and hands the residuals to whoever sums them. Components on pixels go through
-/// the grid or a direct sum, whichever is quicker. Each pass starts from the data, so a restart loses nothing; a chunk
-/// that stays in memory only remembers whose residuals it holds.
+/// the grid or a direct sum, whichever is quicker. A chunk that stays in memory remembers whose residuals it holds, and
+/// goes on from those where that is quicker than starting from the data.
 /// </summary>
 internal sealed unsafe class MeasurementOperator(SampleGrid grid, ModelFunctions functions, MemoryPlan memory)
     : IDisposable
@@ -39,25 +39,24 @@ internal sealed unsafe class MeasurementOperator(SampleGrid grid, ModelFunctions
     public void ForEachChunk(Explanation model, Job job, Action<SampleChunk> visit) =>
         Samples.ForEachChunk(memory, job, chunk =>
         {
-            if (Prepare(chunk, model, job) is { Length: > 0 } sources)
-            {
-                chunk.ResidualsOf = null;
-                EquationOf(model).SubtractMore(chunk, sources, job);
-                chunk.ResidualsOf = new Held(functions, model.Instrument, model.Sky.Pixels, model.Sky.Sources);
-            }
-
+            Complete(chunk, model, job);
             visit(chunk);
         });
 
     /// <summary>
-    /// Visits each slice with its residuals and weights loaded. Sources are subtracted on the way and nothing is
-    /// stored, so that fitting them does not predict the pixels again.
+    /// Visits each slice with its residuals and weights loaded. Under the imaging weights sources are being fitted, so
+    /// they are subtracted on the way and not stored. Under natural weights one model is tested in several passes.
     /// </summary>
     /// <param name="parts">Ranges of time. Threads work on different ones at once.</param>
     public void ForEachSlice(
         Explanation model, bool natural, Range[] parts, Func<DirectSum, ISliceConsumer> newConsumer, Job job) =>
         Samples.ForEachChunk(memory, job, chunk =>
         {
+            if (natural)
+            {
+                Complete(chunk, model, job);
+            }
+
             (Emitter[] sources, MeasurementEquation equation) = (Prepare(chunk, model, job), EquationOf(model));
             float[] weights = natural ? chunk.NaturalWeights : chunk.ImagingWeights;
             job.For(parts.Length, () => new Worker(equation.NewSum(chunk), newConsumer), (part, worker) =>
@@ -83,32 +82,52 @@ internal sealed unsafe class MeasurementOperator(SampleGrid grid, ModelFunctions
         (gridder, modelImage) = (null, null);
     }
 
+    private void Complete(SampleChunk chunk, Explanation model, Job job)
+    {
+        if (Prepare(chunk, model, job) is { Length: > 0 } sources)
+        {
+            chunk.ResidualsOf = null;
+            EquationOf(model).SubtractMore(chunk, sources, job);
+            chunk.ResidualsOf = new Held(functions, model.Instrument, model.Sky);
+        }
+    }
+
     // Leaves the residuals of the pixels at least in the chunk, and gives the sources that are still to be subtracted.
     private Emitter[] Prepare(SampleChunk chunk, Explanation model, Job job)
     {
-        var ofPixels = new Held(functions, model.Instrument, model.Sky.Pixels, null);
-        if (Equals(chunk.ResidualsOf, ofPixels with { Sources = model.Sky.Sources }))
-        {
-            return [];
-        }
-
-        if (!Equals(chunk.ResidualsOf, ofPixels))
+        (Component[] pixels, Component[] sources) = (model.Sky.Pixels, model.Sky.Sources);
+        SkyModel? held = chunk.ResidualsOf is Held own && own == new Held(functions, model.Instrument, own.Sky)
+            ? own.Sky
+            : null;
+        bool holdsSources = held?.Sources == sources;
+        if (held is null || held.Pixels != pixels || (!holdsSources && held.Sources.Length > 0))
         {
             chunk.ResidualsOf = null;
-            Component[] pixels = model.Sky.Pixels;
             var terms = new GriddedTerms(functions, pixels, model.Instrument.Beam?.Modulation);
-            bool direct = DirectSumIsQuicker(pixels, terms.Sampled.Length);
-            Emitter[] summed = direct ? Array.ConvertAll(pixels, functions.EmitterOf) : [];
-            EquationOf(model).Unsmeared.Subtract(chunk, summed, job);
-            if (!direct)
+            (double direct, double gridded) = (DirectCycles(pixels), GridCycles(terms.Sampled.Length));
+            Component[] changes = held is null ? [] : model.Sky.PixelsBeyond(held);
+            Component[] undone = held is null || holdsSources ? [] : held.Sources;
+            MeasurementEquation equation = EquationOf(model);
+            if (held is not null && DirectCycles(changes.Concat(undone)) < Math.Min(direct, gridded))
             {
-                SubtractThroughGrid(chunk, pixels, terms, job);
+                equation.Unsmeared.SubtractMore(chunk, Array.ConvertAll(changes, functions.EmitterOf), job);
+                equation.SubtractMore(chunk, Array.ConvertAll(undone, one => functions.EmitterOf(one.Scaled(-1))), job);
+            }
+            else
+            {
+                holdsSources = false;
+                equation.Unsmeared.Subtract(
+                    chunk, direct <= gridded ? Array.ConvertAll(pixels, functions.EmitterOf) : [], job);
+                if (direct > gridded)
+                {
+                    SubtractThroughGrid(chunk, pixels, terms, job);
+                }
             }
 
-            chunk.ResidualsOf = ofPixels;
+            chunk.ResidualsOf = new Held(functions, model.Instrument, new(pixels, holdsSources ? sources : []));
         }
 
-        return Array.ConvertAll(model.Sky.Sources, functions.EmitterOf);
+        return holdsSources ? [] : Array.ConvertAll(sources, functions.EmitterOf);
     }
 
     private void SubtractThroughGrid(SampleChunk chunk, Component[] pixels, GriddedTerms terms, Job job)
@@ -131,18 +150,15 @@ internal sealed unsafe class MeasurementOperator(SampleGrid grid, ModelFunctions
     }
 
     // The constants are rough counts of processor cycles.
-    private bool DirectSumIsQuicker(Component[] pixels, int terms)
-    {
-        (double samples, double rows) = (Set.SampleCount + Set.FlaggedCount, Set.RowCount);
-        double direct = pixels.Sum(pixel => ((pixel.Shape is PointShape ? 1.2 : 4) * samples) + (8 * rows));
-        int planes = Gridder.Planes.Count;
-        return direct <= (samples * (60 + (12 * Math.Clamp(planes, 2, 16) * terms)))
-            + (12.0 * terms * planes * Samples.Geometry.PixelCount * Set.Processes.Size);
-    }
+    private double DirectCycles(IEnumerable<Component> components) => components.Sum(one =>
+        ((one.Shape is PointShape ? 0.6 : 2) * (Set.SampleCount + Set.FlaggedCount)) + (8.0 * Set.RowCount));
 
-    // Its lists are compared as objects, not by their contents.
-    private sealed record Held(ModelFunctions Functions, InstrumentModel Instrument, Component[] Pixels,
-        Component[]? Sources);
+    private double GridCycles(int terms) =>
+        ((Set.SampleCount + Set.FlaggedCount) * (60.0 + (12 * Math.Clamp(Gridder.Planes.Count, 2, 8) * terms)))
+        + (12.0 * terms * Gridder.Planes.Count * Samples.Geometry.PixelCount * Set.Processes.Size);
+
+    // The model's lists are compared as objects, not by their contents.
+    private sealed record Held(ModelFunctions Functions, InstrumentModel Instrument, SkyModel Sky);
 
     private sealed class Worker(DirectSum sum, Func<DirectSum, ISliceConsumer> newConsumer) : IDisposable
     {

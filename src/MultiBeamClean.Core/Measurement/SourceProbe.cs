@@ -14,19 +14,32 @@ internal sealed record ProbeSums(SourceSums[] Sources, double[] Power, double[] 
 internal sealed unsafe class SourceProbe : ISliceConsumer
 {
     // Moments of the baselines: two of the first order, three of the second and five of the fourth.
-    private const int PlaceGradient = 0, Second = 2, SizeGradient = 5, Fourth = 8, Quadrature = 13, MomentCount = 14;
+    private const int PlaceGradient = 0, Second = 2, SizeGradient = 5, Fourth = 8, Quadrature = 13;
+    private const int FluxGradient = 14, FluxStiffness = 15, MomentCount = 16;
 
     private readonly DirectSum sum;
     private readonly Emitter[] emitters;
-    private readonly double[][] spectra;
     private readonly ProbeSums sums;
     private readonly double[][][] totals;
     private readonly NativeBuffer<Floats> memory;
+    private readonly int room;
+
+    // The terms and the frequencies in GHz, with room for a vector to overrun the last channel.
+    private readonly float[][] spectra;
+    private readonly float[] gigahertz;
+
+    // Each emitter's moments over the slices of one time, and where they belong once that time is complete.
+    private readonly double[] pending;
+    private (int Time, int Part, double Hours) open = (-1, 0, 0);
 
     private SourceProbe(DirectSum sum, Emitter[] emitters, double[][] spectra, ProbeSums sums, double[][][] totals)
     {
-        (this.sum, this.emitters, this.spectra, this.sums, this.totals) = (sum, emitters, spectra, sums, totals);
-        memory = new NativeBuffer<Floats>(MomentCount + (3L * sum.Slice.Chunk.WidestRow));
+        (this.sum, this.emitters, this.sums, this.totals) = (sum, emitters, sums, totals);
+        this.spectra = Array.ConvertAll(
+            spectra, term => (float[])[.. Array.ConvertAll(term, value => (float)value), .. new float[Lanes]]);
+        gigahertz = Array.ConvertAll(sum.Slice.Chunk.FrequenciesHz, hz => (float)(hz / 1e9));
+        (room, pending) = (RoundUp(sum.Slice.Chunk.WidestRow), new double[emitters.Length * MomentCount]);
+        memory = new NativeBuffer<Floats>(MomentCount + (3L * room));
     }
 
     /// <summary>How many sources one pass has the memory for.</summary>
@@ -80,15 +93,25 @@ internal sealed unsafe class SourceProbe : ISliceConsumer
 
         sums.Power[slice.Time] += Vector256.Sum(power);
         sums.Counts[slice.Time] += Vector256.Sum(count);
+        if (open.Time != slice.Time)
+        {
+            CompleteTime();
+            open = (slice.Time, part, sum.Hours);
+        }
+
         for (int at = 0; at < emitters.Length; at++)
         {
             sum.Select(emitters[at]);
             Accumulate();
-            Reduce(emitters[at], sums.Sources[at].At(slice.Time), totals[part][at]);
+            Reduce(pending.AsSpan(at * MomentCount, MomentCount), sums.Sources[at].At(slice.Time), totals[part][at]);
         }
     }
 
-    public void Dispose() => memory.Dispose();
+    public void Dispose()
+    {
+        CompleteTime();
+        memory.Dispose();
+    }
 
     // Baselines are in microseconds and frequencies in GHz here, which keeps fourth powers within single precision.
     [MethodImpl(Hot)]
@@ -96,17 +119,18 @@ internal sealed unsafe class SourceProbe : ISliceConsumer
     {
         TimeSlice slice = sum.Slice;
         nint count = slice.ChannelCount;
-        Floats* moments = memory.Pointer, along = moments + MomentCount, weighted = along + count, cos = sum.Cos, sin =
-            sum.Sin;
-        float* levers = (float*)(weighted + count), beam = sum.Beam;
-        new Span<Floats>(moments, MomentCount + (2 * (int)count)).Clear();
-        for (nint channel = 0; channel < count; channel++)
+        Floats* moments = memory.Pointer, along = moments + MomentCount, weighted = along + room;
+        Floats* cos = sum.Cos, sin = sum.Sin;
+        float* levers = (float*)(weighted + room), levers2 = levers + room, beam = sum.Beam;
+        float* levers3 = levers2 + room, levers4 = levers3 + room;
+        new Span<Floats>(moments, MomentCount + RoundUp((int)count)).Clear();
+        new Span<Floats>(weighted, RoundUp((int)count)).Clear();
+        for (int channel = 0; channel < count; channel += Lanes)
         {
-            float gigahertz = (float)(slice.Chunk.FrequenciesHz[slice.FirstChannel + channel] / 1e9);
-            (float first, float second) =
-                (sum.Fluxes[channel] * gigahertz, sum.Fluxes[channel] * gigahertz * gigahertz);
-            (levers[4 * channel], levers[(4 * channel) + 1]) = (first, first * first);
-            (levers[(4 * channel) + 2], levers[(4 * channel) + 3]) = (second, second * second);
+            Floats frequency = Vector256.Create(gigahertz, slice.FirstChannel + channel);
+            Floats first = At(sum.Fluxes + channel) * frequency, second = first * frequency;
+            (At(levers + channel), At(levers2 + channel)) = (first, first * first);
+            (At(levers3 + channel), At(levers4 + channel)) = (second, second * second);
         }
 
         (double l, double m, double nMinusOne) = sum.Position;
@@ -125,10 +149,10 @@ internal sealed unsafe class SourceProbe : ISliceConsumer
                 along[channel] += inPhase;
                 weighted[channel] += weight;
                 quadrature = Fma(across, Splat(beam[channel]), quadrature);
-                shift = Fma(across, Splat(levers[4 * channel]), shift);
-                stiffness = Fma(weight, Splat(levers[(4 * channel) + 1]), stiffness);
-                swell = Fma(inPhase, Splat(levers[(4 * channel) + 2]), swell);
-                rigidity = Fma(weight, Splat(levers[(4 * channel) + 3]), rigidity);
+                shift = Fma(across, Splat(levers[channel]), shift);
+                stiffness = Fma(weight, Splat(levers2[channel]), stiffness);
+                swell = Fma(inPhase, Splat(levers3[channel]), swell);
+                rigidity = Fma(weight, Splat(levers4[channel]), rigidity);
             }
 
             Floats tilt =
@@ -153,41 +177,67 @@ internal sealed unsafe class SourceProbe : ISliceConsumer
         }
     }
 
+    // From rows in the lanes to channels in the lanes, and then to single sums.
     [MethodImpl(Hot)]
-    private void Reduce(Emitter emitter, Span<double> atTime, Span<double> total)
+    private void Reduce(Span<double> moments, Span<double> atTime, Span<double> total)
     {
-        (int count, int terms) = (sum.Slice.ChannelCount, spectra.Length);
-        Floats* along = memory.Pointer + MomentCount, weighted = along + count;
-        Span<double> overlaps = SourceSums.Overlaps(total), moments = stackalloc double[MomentCount];
-        double fluxGradient = 0, fluxStiffness = 0;
-        for (int channel = 0, at = sum.Slice.FirstChannel; channel < count; channel++, at++)
+        (int count, int first, int terms) = (sum.Slice.ChannelCount, sum.Slice.FirstChannel, spectra.Length);
+        Floats* ofRows = memory.Pointer, along = ofRows + MomentCount, weighted = along + room;
+        Floats allWeight = default;
+        for (int channel = 0; channel < count; channel += Lanes)
         {
-            (double real, double weight) = (Vector256.Sum(along[channel]), Vector256.Sum(weighted[channel]));
-            (double beam, double flux) = (sum.Beam[channel], sum.Fluxes[channel]);
-            (fluxGradient, fluxStiffness) = (fluxGradient + (real * flux), fluxStiffness + (weight * flux * flux));
-            (real, weight) = (real * beam, weight * beam * beam);
-            atTime[terms + 1] += weight;
-            for (int p = 0; p < terms; p++)
+            (Floats real, Floats weight) = (SumEach(along + channel), SumEach(weighted + channel));
+            (Floats beam, Floats flux) = (At(sum.Beam + channel), At(sum.Fluxes + channel));
+            ofRows[FluxGradient] += real * flux;
+            ofRows[FluxStiffness] += weight * flux * flux;
+            along[channel] = real * beam;
+            allWeight += weighted[channel] = weight * beam * beam;
+        }
+
+        atTime[terms] += Vector256.Sum(ofRows[Quadrature]);
+        atTime[terms + 1] += Vector256.Sum(allWeight);
+        Span<double> overlaps = SourceSums.Overlaps(total);
+        for (int p = 0; p < terms; p++)
+        {
+            Floats real = default;
+            for (int channel = 0; channel < count; channel += Lanes)
             {
-                double value = spectra[p][at];
-                atTime[p] += real * value;
-                for (int q = 0; q < terms; q++)
+                real = Fma(along[channel], Vector256.Create(spectra[p], first + channel), real);
+            }
+
+            atTime[p] += Vector256.Sum(real);
+            for (int q = 0; q <= p; q++)
+            {
+                Floats overlap = default;
+                for (int channel = 0; channel < count; channel += Lanes)
                 {
-                    overlaps[(p * terms) + q] += weight * value * spectra[q][at];
+                    Floats own = weighted[channel] * Vector256.Create(spectra[p], first + channel);
+                    overlap = Fma(own, Vector256.Create(spectra[q], first + channel), overlap);
                 }
+
+                overlaps[(q * terms) + p] = overlaps[(p * terms) + q] += Vector256.Sum(overlap);
             }
         }
 
+        (ofRows[0], ofRows[1]) = (SumEach(ofRows), SumEach(ofRows + Lanes));
         for (int moment = 0; moment < MomentCount; moment++)
         {
-            moments[moment] = Vector256.Sum(memory.Pointer[moment]);
+            moments[moment] += ((float*)ofRows)[moment];
         }
+    }
 
-        atTime[terms] += moments[Quadrature];
-        if (fluxStiffness > 0)
+    private void CompleteTime()
+    {
+        for (int at = 0; at < emitters.Length; at++)
         {
-            AddPlace(moments, SourceSums.Place(total));
-            AddSize(emitter, moments, fluxGradient, fluxStiffness, total);
+            Span<double> moments = pending.AsSpan(at * MomentCount, MomentCount);
+            if (moments[FluxStiffness] > 0)
+            {
+                AddPlace(moments, SourceSums.Place(totals[open.Part][at]));
+                AddSize(emitters[at], moments, totals[open.Part][at]);
+            }
+
+            moments.Clear();
         }
     }
 
@@ -198,11 +248,11 @@ internal sealed unsafe class SourceProbe : ISliceConsumer
         const double Radians = Math.Tau * 1e3;
         for (int row = 0; row < Count; row++)
         {
-            double lever = Radians * (row < 2 ? 1 : sum.Hours);
+            double lever = Radians * (row < 2 ? 1 : open.Hours);
             block[(Count * Count) + row] += lever * moments[PlaceGradient + (row % 2)];
             for (int column = 0; column < Count; column++)
             {
-                double other = Radians * (column < 2 ? 1 : sum.Hours);
+                double other = Radians * (column < 2 ? 1 : open.Hours);
                 block[(row * Count) + column] += lever * other * moments[Second + (row % 2) + (column % 2)];
             }
         }
@@ -210,13 +260,13 @@ internal sealed unsafe class SourceProbe : ISliceConsumer
 
     // The flux at this time is projected out, so that a curve and a size do not have to mend each other in turns.
     [MethodImpl(Hot)]
-    private void AddSize(Emitter emitter, ReadOnlySpan<double> moments, double gradient, double stiffness,
-        Span<double> total)
+    private void AddSize(Emitter emitter, ReadOnlySpan<double> moments, Span<double> total)
     {
+        (double gradient, double stiffness) = (moments[FluxGradient], moments[FluxStiffness]);
         const int Count = SourceSums.GeometryCount;
         const double Exponent = -2 * Math.PI * Math.PI * 1e6;
-        (double size, Ellipse extent) = (emitter.Motion.SizeAt(sum.Hours), emitter.Shape.Extent);
-        (double a, double b) = (Exponent * size * size, Exponent * 2 * size * sum.Hours);
+        (double size, Ellipse extent) = (emitter.Motion.SizeAt(open.Hours), emitter.Shape.Extent);
+        (double a, double b) = (Exponent * size * size, Exponent * 2 * size * open.Hours);
 
         // The slope of ln E in each parameter, as multiples of u², uv and v².
         ReadOnlySpan<double> slopes = [a, 0, 0, 0, 2 * a, 0, 0, 0, a, b * extent.LL, 2 * b * extent.LM, b * extent.MM];

@@ -13,16 +13,19 @@ internal sealed unsafe class TimeSlice : IDisposable
     public const int MostRows = 256;
 
     // The arrays of a slice stay in the first-level cache or near it.
-    private const int TargetVectors = 512, MostGroups = MostRows / Lanes;
+    private const int TargetVectors = 384, MostGroups = MostRows / Lanes;
 
     private readonly NativeBuffer<Floats> memory;
     private readonly SampleChunk chunk;
+    private readonly int[] firstSamples = new int[MostRows];
     private int firstRow;
 
     public TimeSlice(SampleChunk chunk)
     {
         this.chunk = chunk;
-        Capacity = Math.Max(TargetVectors, chunk.WidestRow);
+        
+        // Arrays that lie a whole number of pages apart would be mistaken for each other by the processor.
+        Capacity = Math.Max(TargetVectors, chunk.WidestRow) | 36;
         memory = new NativeBuffer<Floats>((6 * MostGroups) + (3L * Capacity));
         USeconds = (double*)memory.Pointer;
         VSeconds = USeconds + (MostGroups * Lanes);
@@ -42,6 +45,8 @@ internal sealed unsafe class TimeSlice : IDisposable
     public int FirstChannel { get; private set; }
 
     public int ChannelCount { get; private set; }
+
+    public ChannelRun[] Runs { get; private set; } = [];
 
     public int RowCount { get; private set; }
 
@@ -86,10 +91,25 @@ internal sealed unsafe class TimeSlice : IDisposable
     {
         ClearLastGroup(real);
         ClearLastGroup(imaginary);
-        for (int index = 0; index < RowCount; index++)
+        Floats* square = stackalloc Floats[Lanes];
+        for (int index = 0, done = 0; index < RowCount; index++)
         {
-            float* x = Lane(real, index), y = Lane(imaginary, index);
-            foreach (ComplexFloat value in values.AsSpan(Row(index).FirstSample, ChannelCount))
+            if (index % Lanes == 0 && (done = IsContiguous(index) ? ChannelCount & -4 : 0) > 0)
+            {
+                fixed (ComplexFloat* rows = &values[firstSamples[index]])
+                {
+                    Floats* a = (Floats*)Lane(real, index), b = (Floats*)Lane(imaginary, index);
+                    for (int channel = 0; channel < done; channel += 4, a += 4, b += 4)
+                    {
+                        Transpose((float*)(rows + channel), 2 * ChannelCount, (float*)square, Lanes);
+                        (a[0], a[1], a[2], a[3]) = (square[0], square[2], square[4], square[6]);
+                        (b[0], b[1], b[2], b[3]) = (square[1], square[3], square[5], square[7]);
+                    }
+                }
+            }
+
+            float* x = Lane(real, index) + (done * Lanes), y = Lane(imaginary, index) + (done * Lanes);
+            foreach (ComplexFloat value in values.AsSpan(firstSamples[index] + done, ChannelCount - done))
             {
                 (*x, *y) = (value.Real, value.Imaginary);
                 x += Lanes;
@@ -102,14 +122,30 @@ internal sealed unsafe class TimeSlice : IDisposable
     public void LoadWeights(float[] weights)
     {
         ClearLastGroup(Weights);
-        for (int index = 0; index < RowCount; index++)
+        for (int index = 0, done = 0; index < RowCount; index++)
         {
-            float* target = Lane(Weights, index);
-            foreach (float weight in weights.AsSpan(Row(index).FirstSample, ChannelCount))
+            if (index % Lanes == 0 && (done = IsContiguous(index) ? ChannelCount & -Lanes : 0) > 0)
             {
-                *target = float.MaxNative(weight, 0);
+                fixed (float* rows = &weights[firstSamples[index]])
+                {
+                    for (int channel = 0; channel < done; channel += Lanes)
+                    {
+                        Transpose(rows + channel, ChannelCount, Lane(Weights, index) + (channel * Lanes), Lanes);
+                    }
+                }
+            }
+
+            float* target = Lane(Weights, index) + (done * Lanes);
+            foreach (float weight in weights.AsSpan(firstSamples[index] + done, ChannelCount - done))
+            {
+                *target = weight;
                 target += Lanes;
             }
+        }
+
+        for (Floats* weight = Weights, end = weight + VectorCount; weight < end; weight++)
+        {
+            *weight = Vector256.MaxNative(*weight, Floats.Zero);
         }
     }
 
@@ -119,7 +155,7 @@ internal sealed unsafe class TimeSlice : IDisposable
         for (int index = 0; index < RowCount; index++)
         {
             float* x = Lane(Real, index), y = Lane(Imaginary, index);
-            foreach (ref ComplexFloat value in values.AsSpan(Row(index).FirstSample, ChannelCount))
+            foreach (ref ComplexFloat value in values.AsSpan(firstSamples[index], ChannelCount))
             {
                 value = new ComplexFloat(*x, *y);
                 x += Lanes;
@@ -134,6 +170,11 @@ internal sealed unsafe class TimeSlice : IDisposable
 
     public void Dispose() => memory.Dispose();
 
+    // Whether a whole group's rows follow each other in the chunk, as they mostly do, and can be turned as a block.
+    [MethodImpl(Inline)]
+    private bool IsContiguous(int first) => first + Lanes <= RowCount && Vector256.Create(firstSamples, first)
+        == Vector256.CreateSequence(firstSamples[first], ChannelCount);
+
     private void ClearLastGroup(Floats* array) =>
         new Span<Floats>(array + VectorCount - ChannelCount, ChannelCount).Clear();
 
@@ -141,11 +182,17 @@ internal sealed unsafe class TimeSlice : IDisposable
     private void Take(int next, int end)
     {
         firstRow = next;
+        if ((FirstChannel, ChannelCount) != (Row(0).FirstChannel, Row(0).ChannelCount))
+        {
+            Runs = ChannelRun.Of(chunk.FrequenciesHz.AsSpan(Row(0).FirstChannel, Row(0).ChannelCount));
+        }
+
         (Time, FirstChannel, ChannelCount) = (Row(0).Time, Row(0).FirstChannel, Row(0).ChannelCount);
         int most = Math.Min(end - next, Lanes * Math.Min(MostGroups, Capacity / ChannelCount)), count = 0;
         for (; count < most && Row(count) is var row && row.Time == Time && row.FirstChannel == FirstChannel; count++)
         {
             (USeconds[count], VSeconds[count], WSeconds[count]) = (row.USeconds, row.VSeconds, row.WSeconds);
+            firstSamples[count] = row.FirstSample;
         }
 
         for (RowCount = count; count % Lanes != 0; count++)

@@ -30,6 +30,11 @@ internal sealed record SkyModel(Component[] Pixels, Component[] Sources)
         return this with { Pixels = [.. sum.Values] };
     }
 
+    /// <summary>What must be added to another model's pixels to give these.</summary>
+    public Component[] PixelsBeyond(SkyModel other) => other.Pixels == Pixels
+        ? []
+        : Array.FindAll(Plus(-1, other.Pixels).Pixels, one => one.Coefficients.ContainsAnyExcept(0));
+
     /// <summary>
     /// The components that pass a test. A list that loses nothing stays the same object, for the caches.
     /// </summary>

@@ -41,13 +41,27 @@ internal sealed unsafe class HalfPlaneFft(HalfPlane plane, int width, int height
     // Between the passes: [x / 8][v], with eight columns in the lanes.
     private readonly NativeBuffer<ComplexLanes> between = new(BetweenCount(plane, width));
 
+    // Transforms on their way to one image, as [strip][y]. The image's own rows lie too far apart for the caches.
+    private NativeBuffer<ComplexLanes>? held;
+
     public static long ScratchBytes(HalfPlane plane, int width) => BetweenCount(plane, width) * sizeof(ComplexLanes);
 
     /// <summary>Adds the transform, times the screen, to the image, and leaves the grid zeroed for its next use.</summary>
-    public void AddToImage(float* grid, float[] image, ScreenFiller? screen, Job job)
+    /// <param name="isFirst">False adds it to the transforms that are held back.</param>
+    /// <param name="isLast">False holds the sum back, until the last one for this image.</param>
+    public void AddToImage(
+        float* grid, float[] image, ScreenFiller? screen, Job job, bool isFirst = true, bool isLast = true)
     {
+        held ??= isLast ? null : new NativeBuffer<ComplexLanes>((long)paddedWidth / StripWidth * height);
         job.For(paddedV / StripWidth, NewScratch, (strip, scratch) => RowsToColumns(grid, strip * StripWidth, scratch.Pointer));
-        job.For(paddedWidth / StripWidth, NewScratch, (strip, scratch) => ColumnsToImage(image, strip * StripWidth, screen, scratch.Pointer));
+        job.For(paddedWidth / StripWidth, NewScratch, (strip, scratch) =>
+        {
+            ComplexLanes* values = ColumnsToStrip(strip * StripWidth, screen, isFirst, isLast, scratch.Pointer);
+            if (isLast)
+            {
+                AddStrip(values, image, strip * StripWidth);
+            }
+        });
     }
 
     /// <summary>Overwrites the grid with the adjoint transform of the image times the screen.</summary>
@@ -57,7 +71,11 @@ internal sealed unsafe class HalfPlaneFft(HalfPlane plane, int width, int height
         job.For(paddedV / StripWidth, NewScratch, (strip, scratch) => ColumnsToRows(grid, strip * StripWidth, scratch.Pointer));
     }
 
-    public void Dispose() => between.Dispose();
+    public void Dispose()
+    {
+        between.Dispose();
+        held?.Dispose();
+    }
 
     private static long BetweenCount(HalfPlane plane, int width) => (long)RoundUp(width, StripWidth) / Lanes * (RoundUp(plane.CountV, StripWidth) + 1);
 
@@ -106,7 +124,7 @@ internal sealed unsafe class HalfPlaneFft(HalfPlane plane, int width, int height
     }
 
     [MethodImpl(Hot)]
-    private void ColumnsToImage(float[] image, int firstX, ScreenFiller? screen, ComplexLanes* work)
+    private ComplexLanes* ColumnsToStrip(int firstX, ScreenFiller? screen, bool isFirst, bool isLast, ComplexLanes* work)
     {
         int length = plane.LengthV;
         new Span<ComplexLanes>(work, length).Clear();
@@ -126,26 +144,41 @@ internal sealed unsafe class HalfPlaneFft(HalfPlane plane, int width, int height
 
         alongV.Forward(work);
         ComplexLanes* factors = FillScreen(screen, firstX, work + length);
-        int[] positions = alongV.Positions;
+        ComplexLanes* kept = held is null ? null : held.Pointer + ((long)firstX / StripWidth * height);
+        ComplexLanes* sums = isLast ? factors : kept;
+        (int[] positions, int[] rows) = (alongV.Positions, wrappedY);
+        for (int y = 0; y < rows.Length; y++)
+        {
+            ComplexLanes* value = work + positions[rows[y]];
+            Floats left = Fma(value->Real, factors[y].Real, isFirst ? default : kept[y].Real);
+            Floats right = Fma(value->Imaginary, factors[y].Imaginary, isFirst ? default : kept[y].Imaginary);
+            (sums[y].Real, sums[y].Imaginary) = (left, right);
+        }
+
+        return sums;
+    }
+
+    [MethodImpl(Hot)]
+    private void AddStrip(ComplexLanes* value, float[] image, int firstX)
+    {
         int columns = Math.Min(StripWidth, width - firstX);
         fixed (float* pixels = image)
         {
             float* pixel = pixels + firstX;
-            for (int y = 0; y < height; y++, pixel += width)
+            for (int y = 0; y < height; y++, pixel += width, value++)
             {
-                ComplexLanes* value = work + positions[wrappedY[y]];
                 if (columns == StripWidth)
                 {
                     Prefetch(pixel + (6L * width));
                     Prefetch(pixel + (6L * width) + StripWidth - 1);
-                    At(pixel) = Fma(value->Real, factors[y].Real, At(pixel));
-                    At(pixel + Lanes) = Fma(value->Imaginary, factors[y].Imaginary, At(pixel + Lanes));
+                    At(pixel) += value->Real;
+                    At(pixel + Lanes) += value->Imaginary;
                     continue;
                 }
 
                 for (int column = 0; column < columns; column++)
                 {
-                    pixel[column] += ((float*)value)[column] * ((float*)(factors + y))[column];
+                    pixel[column] += ((float*)value)[column];
                 }
             }
         }

@@ -59,6 +59,33 @@ internal static unsafe class Simd
         return Fma(Fma(Fma(Fma(Fma(Fma(Splat(6.52865816f), s, Splat(-25.9675992f)), s, Splat(60.167631f)), s, Splat(-85.4501395f)), s, Splat(64.9391175f)), s, Splat(-19.7392045f)), s, Floats.One);
     }
 
+    /// <summary>exp x for x ≤ 0, to 3e-7. Below −25 it stays put, as its square would be a slow denormal.</summary>
+    [MethodImpl(Inline)]
+    public static Floats Decay(Floats x)
+    {
+        Floats octaves = Vector256.MaxNative(x, Splat(-25)) * 1.44269504f, whole = Vector256.Round(octaves);
+        Floats y = (octaves - whole) * 0.69314718f;
+        Floats tail = Fma(Fma(Fma(Splat(1f / 720), y, Splat(1f / 120)), y, Splat(1f / 24)), y, Splat(1f / 6));
+        Floats series = Fma(Fma(Fma(tail, y, Splat(0.5f)), y, Floats.One), y, Floats.One);
+        return (series.AsInt32() + (Vector256.ConvertToInt32Native(whole) << 23)).AsSingle();
+    }
+
+    /// <summary>The sums of the lanes of eight vectors.</summary>
+    [MethodImpl(Inline)]
+    public static Floats SumEach(Floats* eight)
+    {
+        if (!Avx.IsSupported)
+        {
+            return Vector256.Create(
+                Vector256.Sum(eight[0]), Vector256.Sum(eight[1]), Vector256.Sum(eight[2]), Vector256.Sum(eight[3]),
+                Vector256.Sum(eight[4]), Vector256.Sum(eight[5]), Vector256.Sum(eight[6]), Vector256.Sum(eight[7]));
+        }
+
+        Floats low = Avx.HorizontalAdd(Avx.HorizontalAdd(eight[0], eight[1]), Avx.HorizontalAdd(eight[2], eight[3]));
+        Floats high = Avx.HorizontalAdd(Avx.HorizontalAdd(eight[4], eight[5]), Avx.HorizontalAdd(eight[6], eight[7]));
+        return Vector256.Create(low.GetLower() + low.GetUpper(), high.GetLower() + high.GetUpper());
+    }
+
     /// <summary>Transposes 8 × 8 floats. The strides count floats.</summary>
     [MethodImpl(Inline)]
     public static void Transpose(float* source, nint sourceStride, float* target, nint targetStride)

@@ -11,14 +11,16 @@ namespace MultiBeamClean.Pipeline;
 /// </summary>
 internal static class Conclusion
 {
-    /// <summary>An image whose noise is within this ratio of the thermal noise has little more to give.</summary>
-    public const double NearThermal = 1.1;
-
     /// <param name="limit">Null if the loop ended because no step had a change.</param>
     public static CleanResult Of(Fit fit, CleanRequest request, StopReason? limit)
     {
         Imager imager = fit.Imager;
-        if (imager.LastSearch?.Model != fit.State.Explanation)
+        if (imager.IsLean)
+        {
+            fit = fit.With(imager.Image(fit.State with { History = fit.State.History[..^1] }));
+        }
+
+        if (imager.LastSearch is null || (!fit.IsFinal && imager.LastSearch.Model != fit.State.Explanation))
         {
             new VariableStep(isBlind: true).Propose(fit);
         }
@@ -34,10 +36,10 @@ internal static class Conclusion
         }
 
         // The last line of the history is that of the model as it is handed out.
-        CleanState last = fit.Model.Sources.Length > 0
+        CleanState last = imager.Imaged != fit.State.Explanation
             ? fit.State
             : fit.State with { History = fit.State.History[..^1] };
-        fit = fit.With(imager.Image(last, rough: false));
+        fit = fit.With(imager.Image(last, rough: imager.Rules.IsRoughEnough(last)));
         WarnOfLimits(fit);
         CleanRecord record = request.ResultOf(imager.Beams, fit.State, imager.Equations, reason).Record;
         return new CleanResult(record with

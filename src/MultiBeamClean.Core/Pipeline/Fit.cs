@@ -12,9 +12,13 @@ namespace MultiBeamClean.Pipeline;
 internal sealed class Fit(Imager imager, CleanState state, ProbeSums? known = null)
 {
     private ProbeSums? sums = known;
+    private double? rawMisfit;
 
     /// <summary>Whether sky was taken out of the model, so that no other step should judge its residuals.</summary>
     public bool NeedsCleaning { get; private init; }
+
+    /// <summary>Whether no step can have anything to add, so that it need not be imaged for them.</summary>
+    public bool IsFinal { get; private init; }
 
     public Imager Imager => imager;
 
@@ -36,6 +40,9 @@ internal sealed class Fit(Imager imager, CleanState state, ProbeSums? known = nu
     /// <summary>The weighted mean of |r|². A point of flux density S that is left out adds S² to it.</summary>
     public double MisfitJy2 => Sums.Power.Sum() / imager.TotalWeight;
 
+    /// <inheritdoc cref="Calibration.RawMisfit"/>
+    public double RawMisfit => rawMisfit ??= Calibration.RawMisfit.Of(Data, state.Explanation, Job);
+
     /// <summary>
     /// The variance of a residual of unit natural weight, with all that is unexplained counted as noise.
     /// </summary>
@@ -52,7 +59,7 @@ internal sealed class Fit(Imager imager, CleanState state, ProbeSums? known = nu
     /// </summary>
     public bool HoldsMoreThanNoise =>
         Math.Pow(imager.Equations.Noise.Persistence, 2) > Objective.PriceOf(1)
-        || imager.NoiseJy > Conclusion.NearThermal * imager.Equations.Noise.ThermalJy;
+        || imager.NoiseJy > ThermalNoise.NearRatio * imager.Equations.Noise.ThermalJy;
 
     public bool IsFarFromThermal => imager.NoiseJy > Ending.MostThermalRatio * imager.Equations.Noise.ThermalJy;
 
@@ -65,6 +72,8 @@ internal sealed class Fit(Imager imager, CleanState state, ProbeSums? known = nu
     public Fit With(CleanState next) => new(imager, next, next.Explanation == state.Explanation ? sums : null);
 
     public Fit With(SkyModel model) => With(state with { Model = model });
+
+    public Fit AsFinal() => new(imager, state, sums) { IsFinal = true };
 
     /// <summary>
     /// Without the pixels that may have fitted an error which is now explained, and would keep a part of it for good.

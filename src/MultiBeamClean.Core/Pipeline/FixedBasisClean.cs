@@ -33,7 +33,7 @@ internal static class FixedBasisClean
                 CleanState assessed = rules.Masked(rules.Assess(state, equations));
                 if ((reason ?? rules.ReasonToStop(assessed)) is { } final)
                 {
-                    if (isRough)
+                    if (isRough && !rules.IsRoughEnough(assessed))
                     {
                         equations.Refresh(state.Explanation, rough: false, job);
                         assessed = rules.Masked(rules.Assess(state, equations));

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using MultiBeamClean.Beams;
 using MultiBeamClean.Deconvolution;
 using MultiBeamClean.Measurement;
@@ -11,16 +12,24 @@ namespace MultiBeamClean.Pipeline;
 /// </summary>
 internal sealed class Imager : IDisposable
 {
+    // A cycle that starts this far above the noise is finding sources, and not yet spectra. Where the noise is thermal,
+    // and so holds no sidelobes of those, any peak that is clear of it will do.
+    private const double LeanSigmas = 10, ThermalLeanSigmas = 6;
+
+    // A point that has yet to be merged has less than this many times the last cycle's depth on any pixel.
+    private const double UnmergedDepths = 2.5;
+
+    private readonly FirstTermEquations firstTerm;
+
     public Imager(OrthogonalBeamSet beams, CleanSettings settings, Job job)
     {
         (Beams, Settings, Job) = (beams, settings, job);
-        Equations =
-            new VisibilityEquations(beams, job, extraImages: VariabilitySearch.TermCount + (2 * beams.TermCount) + 2);
+        Equations = new VisibilityEquations(beams, job, extraImages: VariabilitySearch.StretchCount + beams.TermCount + 3);
         Rules = new CycleRules(beams, settings, job);
         Spectra = Equations.Operator.Functions.Spectra();
         Curves = new CurveFitter(Equations.Operator, Spectra, job);
         MostSources = SourceProbe.MostSources(Equations.Operator, Spectra.Length);
-        Equations.CrossBeams(job);
+        Cleaned = firstTerm = new FirstTermEquations(Equations, beams.Dirty);
     }
 
     public OrthogonalBeamSet Beams { get; }
@@ -30,6 +39,12 @@ internal sealed class Imager : IDisposable
     public Job Job { get; }
 
     public VisibilityEquations Equations { get; }
+
+    /// <summary>The terms of the latest images.</summary>
+    public INormalEquations Cleaned { get; private set; }
+
+    /// <summary>Whether those are only the first.</summary>
+    public bool IsLean => Cleaned == firstTerm;
 
     public CycleRules Rules { get; }
 
@@ -67,9 +82,45 @@ internal sealed class Imager : IDisposable
     public CleanState Image(CleanState state, bool rough = true)
     {
         Equations.Refresh(state.Explanation, rough, Job);
-        Imaged = state.Explanation;
-        return Rules.Assess(state, Equations);
+        return Assess(state, Equations);
     }
 
+    /// <summary>
+    /// The same, of the first term alone while that shows bright points. They become sources, whose other terms are
+    /// fitted to the visibilities. Emission that stays on pixels needs all the terms.
+    /// </summary>
+    public CleanState ImageLeanly(CleanState state)
+    {
+        double depthJy = state.History is [.., var last]
+            ? Math.Max((1 - Settings.MajorGain) * last.PeakJy, CleanSettings.DefaultAutoMask * last.NoiseJy)
+            : 0;
+        if (Beams.TermCount == 1 || state.Setbacks > 0 || state.DeepMask is not null || Array.Exists(
+            state.Model.Pixels, one => one.Shape is not PointShape || one.StrengthJy > UnmergedDepths * depthJy))
+        {
+            return Image(state);
+        }
+
+        firstTerm.Refresh(state.Explanation, rough: true, Job);
+        double sigmaJy = Statistics.ImageSigma(Equations.Residuals.Mean);
+        double sigmas = sigmaJy < ThermalNoise.NearRatio * Equations.Noise.ThermalJy ? ThermalLeanSigmas : LeanSigmas;
+        if (Math.Abs(TensorPrimitives.MaxMagnitude<float>(Equations.Residuals.Mean))
+            > Math.Max(Settings.ThresholdJy, sigmas * sigmaJy))
+        {
+            return Assess(state, firstTerm);
+        }
+
+        ImageOtherTerms(state);
+        return Assess(state, Equations);
+    }
+
+    /// <summary>Fills in the images that a lean cycle left out.</summary>
+    public void ImageOtherTerms(CleanState state) => Equations.Refresh(state.Explanation, rough: true, 1.., Job);
+
     public void Dispose() => Equations.Dispose();
+
+    private CleanState Assess(CleanState state, INormalEquations equations)
+    {
+        (Imaged, Cleaned) = (state.Explanation, equations);
+        return Rules.Assess(state, equations);
+    }
 }

@@ -55,13 +55,25 @@ internal static class UnattendedClean
         {
             while (true)
             {
-                fit = fit.With(fit.Imager.Image(fit.State));
+                fit = fit.With(fit.Imager.ImageLeanly(fit.State));
+                if (request.Checkpoint is not null && fit.Imager.IsLean)
+                {
+                    fit.Imager.ImageOtherTerms(fit.State);
+                }
+
                 request.Checkpoint?.Invoke(
                     request.ResultOf(fit.Imager.Beams, fit.State, fit.Imager.Equations, StopReason.Unfinished));
                 StopReason? limit = LimitOf(fit, fit.State.History[request.EarlierCycles..]);
-                if ((limit is null ? Advance(fit) : null) is not { } next)
+                Fit? next = limit is null ? Advance(fit) : null;
+                if (next is null && limit is null && fit.Imager.IsLean)
                 {
-                    return Conclusion.Of(fit, request, limit);
+                    fit = fit.With(fit.Imager.Image(fit.State with { History = fit.State.History[..^1] }));
+                    next = Advance(fit);
+                }
+
+                if (next is null or { IsFinal: true })
+                {
+                    return Conclusion.Of(next ?? fit, request, limit);
                 }
 
                 fit = next;
@@ -73,8 +85,10 @@ internal static class UnattendedClean
         }
     }
 
+    // The deep clean starts when no search finds anything, and where it leaves only noise it has uncovered nothing.
     private static Fit? Advance(Fit fit) =>
-        IsCrawling(fit) ? First(Searches, fit) ?? All(Routine, fit) ?? Take(new DeepCleanStep(), fit)
+        fit.State.DeepMask is not null && !fit.HoldsMoreThanNoise ? Take(new CleanStep(), fit) ?? fit.AsFinal()
+        : IsCrawling(fit) ? First(Searches, fit) ?? All(Routine, fit) ?? Take(new DeepCleanStep(), fit)
         : All(Routine, fit) ?? First(Searches, fit) ?? Take(new DeepCleanStep(), fit);
 
     private static Fit? First(IStep[] steps, Fit fit) =>
@@ -102,7 +116,7 @@ internal static class UnattendedClean
     private static bool IsCrawling(Fit fit) =>
         fit.State.History is [.., var before, _, var now] && now.Number % 3 == 0
         && now.NoiseJy > before.NoiseJy / 2
-            && now.NoiseJy > Conclusion.NearThermal * fit.Imager.Equations.Noise.ThermalJy;
+            && now.NoiseJy > ThermalNoise.NearRatio * fit.Imager.Equations.Noise.ThermalJy;
 
     private static StopReason? LimitOf(Fit fit, MajorCycle[] history)
     {

@@ -14,7 +14,7 @@ internal sealed class ChunkStore(VisibilitySet set, IReweighting? reweighting)
     {
         lock (gate)
         {
-            if (set.Survey.BlockShapes.Sum(shape => BytesOf(shape.Rows, shape.Samples)) <= budgetBytes)
+            if (FitsIn(budgetBytes))
             {
                 VisitResident(job, visit);
             }
@@ -24,6 +24,9 @@ internal sealed class ChunkStore(VisibilitySet set, IReweighting? reweighting)
             }
         }
     }
+
+    public bool FitsIn(long budgetBytes) =>
+        set.Survey.BlockShapes.Sum(shape => BytesOf(shape.Rows, shape.Samples)) <= budgetBytes;
 
     /// <summary>Makes the next pass read the data again.</summary>
     public void Forget() => (resident, streamed) = (null, null);

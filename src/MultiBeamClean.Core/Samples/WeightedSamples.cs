@@ -55,6 +55,9 @@ internal sealed class WeightedSamples
         visit(chunk);
     });
 
+    /// <summary>Whether every process keeps its chunks from pass to pass.</summary>
+    public bool AreHeld(MemoryPlan memory) => Set.Processes.Min(store.FitsIn(memory.SampleBytes) ? 1 : 0) > 0;
+
     /// <summary>Gives back the chunks, which are loaded again if they are needed.</summary>
     public void Release() => store.Forget();
 

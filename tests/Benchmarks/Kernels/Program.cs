@@ -10,6 +10,12 @@ if (args is [string trial, ..] && SkyTrials.Has(trial))
     return;
 }
 
+if (args is ["scenarios", ..])
+{
+    ScenarioTrials.Run(args);
+    return;
+}
+
 // The cases take up to seconds each, so a few runs in this process say all there is to say.
 var runs = BenchmarkDotNet.Jobs.JobExtensions.WithToolchain(new BenchmarkDotNet.Jobs.Job(), InProcessEmitToolchain.Instance);
 runs.Run.RunStrategy = RunStrategy.Monitoring;

@@ -22,7 +22,7 @@ public class SampleBatchTests
         List<long> places = [];
         foreach (int tile in order.Colours.SelectMany(colour => colour))
         {
-            batch.Take(order.TileStarts[tile], order.TileStarts[tile + 1], null, null);
+            batch.Take(order.Entries.AsSpan(order.TileStarts[tile]..order.TileStarts[tile + 1]), null, null);
             (ChunkRow row, double hz) = (chunk.Rows[batch.Samples[0]], chunk.FrequenciesHz[0]);
             long u = (long)Math.Floor(row.USeconds * hz * layout.CellsPerU) + layout.OriginU;
             places.Add((u * layout.Plane.Pitch) + (long)Math.Floor(row.VSeconds * hz * layout.CellsPerV));

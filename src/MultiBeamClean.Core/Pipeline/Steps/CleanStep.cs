@@ -20,7 +20,7 @@ internal sealed class CleanStep : IStep
             return null;
         }
 
-        (Component[] step, int iterations, double depthJy) = imager.Rules.Clean(state, imager.Equations);
+        (Component[] step, int iterations, double depthJy) = imager.Rules.Clean(state, imager.Cleaned);
         state = state with { Model = state.Model.Plus(1, step), Iterations = state.Iterations + iterations };
         List<SkyModel> models = [state.Model];
         if (state.DeepMask is null)
@@ -61,8 +61,16 @@ internal sealed class DeepCleanStep : IStep
             return wide is null ? null : wide with { Price = fit.WorthRefining(1) };
         }
 
-        return rules.NeedsMask(fit.State) ? new CleanStep().Propose(fit.With(rules.Masked(fit.State))) : null;
+        Proposal? deep = rules.NeedsMask(fit.State) ? new CleanStep().Propose(fit.With(rules.Masked(fit.State))) : null;
+        return deep?.Next() is { } next && IsComplete(fit, next) ? deep with { Next = next.AsFinal } : deep;
     }
+
+    // All other steps have found nothing. One cycle takes faint points down to the noise, and uncovers nothing new.
+    private static bool IsComplete(Fit fit, Fit next) =>
+        !fit.HoldsMoreThanNoise && next.State.DeepMask is not null
+        && fit.Imager.Settings is { ThresholdJy: 0, AutoThreshold: >= CleanSettings.DefaultAutoThreshold } settings
+        && next.State.Iterations < settings.Iterations
+        && Array.TrueForAll(next.Model.Pixels, pixel => pixel.Shape is PointShape);
 
     // Enough pixels can fit errors of the gains too, and would hide them behind a noise that looks thermal.
     private static bool HasUnsolvedGains(Fit fit) =>

@@ -8,7 +8,8 @@ internal sealed class FlagStep(bool isFinal) : IStep
 {
     public Proposal? Propose(Fit fit)
     {
-        if (fit.Imager.Settings.Flagging == Flagging.None)
+        // While bright points stand far above the noise, what bad samples add to it holds nothing up.
+        if (fit.Imager.Settings.Flagging == Flagging.None || (fit.Imager.IsLean && !isFinal))
         {
             return null;
         }

@@ -53,8 +53,7 @@ internal sealed class GainStep(bool isSearch) : IStep
     public static Proposal Measured(Fit fit, Fit next, double price, string description)
     {
         double variance = Math.Pow(fit.Imager.NoiseJy, 2) / fit.Imager.Equations.ImageVariance;
-        double before = RawMisfit.Of(fit.Data, fit.State.Explanation, fit.Job);
-        double after = RawMisfit.Of(next.Data, next.State.Explanation, next.Job);
+        (double before, double after) = (fit.RawMisfit, next.RawMisfit);
 
         // The errors that the gains explain are no noise to judge them against.
         double white = Math.Min(variance, fit.Imager.WhiteVariance), floor = 2 * white * fit.Data.Set.SampleCount;
@@ -84,7 +83,7 @@ internal sealed class GainStep(bool isSearch) : IStep
         var calibrator = new SelfCalibrator(fit.Data, options, fit.Imager.WhiteVariance, fit.Job)
         {
             AmplitudeMargin = isSearch ? ClosureNoise.SkyMargin : EarlyAmplitudeMargin,
-            Beam = hasAmplitudes || old is not null || SeveralChange(fit) ? fit.Beam : null,
+            Beam = old is not null || SeveralChange(fit) ? fit.Beam : null,
         };
         Component? free = FreeSource(fit.Model, new Painter(fit.Imager.Beams.Geometry, fit.Beam));
         GainSolution solution = calibrator.Solve(fit.State.Explanation, withAmplitudes, free);
@@ -99,6 +98,14 @@ internal sealed class GainStep(bool isSearch) : IStep
         if (old is null && solution.Evidence < Objective.PriceOf(fit.Data.Set.Antennas.Count))
         {
             return null;
+        }
+
+        // With few antennas, gains can take up much of a variable source that the model lacks. It has far fewer
+        // parameters, so it goes first if it explains half as much.
+        Proposal? known = old is null ? new VariableStep(isBlind: false).Propose(fit) : null;
+        if (known?.Gain > Math.Max(solution.Evidence, known?.Price ?? 0))
+        {
+            return known;
         }
 
         double price = fit.WorthRefining(1) + Math.Max(extra, 0);
@@ -117,16 +124,14 @@ internal sealed class GainStep(bool isSearch) : IStep
             && calibrator.Solve(bare.State.Explanation, withAmplitudes, free) is { Gains: not null } other
             && Under(bare, other) is var simpler && Measured(next, simpler, 0, description).Gain > 0)
         {
-            (next, proposal) = (simpler, proposal with { Next = () => simpler });
+            (next, solution) = (simpler, other);
         }
 
-        // With few antennas, gains can take up much of a variable source that the model lacks. It has far fewer
-        // parameters, so it goes first if it explains half as much.
-        return new VariableStep(isBlind: true).Propose(fit) is { } curve && curve.Gain > curve.Price
-            && curve.MeasuredGain > fit.GainOf(next) / 2 ? curve
-            : solution.Gains.Logs[0].Average(log => log.Magnitude) > LargeLog
-                ? proposal with { Next = next.Trusted }
-            : proposal;
+        bool GoesFirst(Proposal? curve) => curve?.Gain > curve?.Price && curve!.MeasuredGain > fit.GainOf(next) / 2;
+        bool isLarge = solution.Gains!.Logs[0].Average(log => log.Magnitude) > LargeLog;
+        return GoesFirst(known) ? known
+            : new VariableStep(isBlind: true).Propose(fit) is var blind && GoesFirst(blind) ? blind
+            : proposal with { Next = isLarge ? next.Trusted : () => next };
     }
 
     // A common factor takes a pass to look for, and would show in a steady source as well as in another.
@@ -137,6 +142,7 @@ internal sealed class GainStep(bool isSearch) : IStep
             .Where(one => one.First.Variation is null)
             .Select(one => fit.Imager.Curves.LogProbability(null, one.Second, fit.NoiseScale)
                 < Math.Log(Objective.FalseAlarmRate))];
-        return changes.Contains(true) || (isSearch && fit.Model.Pixels.Length > 0);
+        double witnessJy = fit.Model.Sources.Where(one => !one.Changes).Select(one => one.StrengthJy).Append(0).Max();
+        return changes.Contains(true) || (isSearch && fit.Model.Pixels.Sum(one => one.StrengthJy) > witnessJy);
     }
 }

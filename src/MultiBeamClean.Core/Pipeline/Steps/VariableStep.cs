@@ -145,10 +145,14 @@ internal sealed class VariableStep(bool isBlind) : IStep
         SkyModel Without(double widths) => (next.Model with { Sources = points }).Where(one =>
             one.Changes || !IsNear(one, one.Pixel < 0 ? Math.Min(1, widths) : widths)
             || (one.StrengthJy > rmsJy / 2 && !(one.Shape is PointShape && IsNear(one, 1))));
+
+        // Errors of a tenth of the next cycle's depth will not be cleaned.
+        double shareLeft = Math.Pow(1 - next.Imager.Settings.MajorGain, 2);
+        double toleranceJy = Math.Max(next.Imager.NoiseJy, shareLeft * Math.Min(rmsJy, next.Imager.Rules.PeakJy)) / 10;
         double[] reaches = [double.PositiveInfinity, EchoWidths, 0];
         return reaches.Select(Without).DistinctBy(model => model.Count)
             .Where(model => model.Count < next.Model.Count || !points.SequenceEqual(next.Model.Sources))
-            .Select(model => SourceFitter.Refit(next.With(model), next.Imager.NoiseJy / 10, mostPasses: 6))
+            .Select(model => SourceFitter.Refit(next.With(model), toleranceJy, mostPasses: 6))
             .FirstOrDefault(tried => before.GainOf(tried) > KeptShare * before.GainOf(next)) ?? next;
     }
 
@@ -169,16 +173,27 @@ internal sealed class VariableStep(bool isBlind) : IStep
             {
                 bool isSame = at >= 0 && fit.Beam.SquaredWidths(sources[at].L - one.L, sources[at].M - one.M)
                     < ApartWidths * ApartWidths / 9;
-                sources.Insert(isSame ? at : sources.Count, isSame
-                    ? sources[at] with { Variation = source.Variation, Finding = source.Finding } : source);
-                sources.RemoveRange(at + 1, isSame ? 1 : 0);
+                if (isSame)
+                {
+                    sources[at] = sources[at] with { Variation = source.Variation, Finding = source.Finding };
+                }
+                else
+                {
+                    sources.Add(source);
+                }
+
                 taken.Add(one);
             }
         }
 
+        if (taken.Count == 0)
+        {
+            return null;
+        }
+
         Fit next = SourceFitter.Refit(fit.With(fit.Model with { Sources = [.. sources] }), fit.Imager.NoiseJy / 10,
             toleranceShare: 0.05);
-        if (taken.Count == 0 || !(fit.GainOf(next) > 0))
+        if (!(fit.GainOf(next) > 0))
         {
             return null;
         }
