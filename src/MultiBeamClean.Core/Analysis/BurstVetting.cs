@@ -11,9 +11,6 @@ namespace MultiBeamClean.Analysis;
 /// <summary>Puts bursts that were found in a result's residual through the clean's own vetting.</summary>
 internal static class BurstVetting
 {
-    // Errors of resolved emission within this many beams could mimic a long burst.
-    private const double StructureWidths = 3;
-
     // A burst is compared with about this many stretches as long as itself. Longer ones would lend it their errors.
     private const int MostStretches = 128;
 
@@ -74,7 +71,7 @@ internal static class BurstVetting
         return new Claim(hypothesis, burst.Trials * Objective.FalseAlarmRate / falseAlarmRate, LogProbability)
         {
             ReachesZero = steadyJy < Math.Abs(burst.FluxJy),
-            IsAmongStructure = record.Model.Pixels.Any(pixel => Widths(pixel) < StructureWidths * StructureWidths),
+            IsAmongStructure = Claims.IsAmongStructure(hypothesis.Candidate, record.Model, record.Beam),
         };
     }
 }

@@ -54,9 +54,14 @@ internal sealed class Claims(MeasurementOperator data, Explanation model, Restor
         {
             Verdict = Verdict.Moving,
             ReachesZero = true,
-            IsAmongStructure = IsAmongStructure(source),
+            IsAmongStructure = IsAmongStructure(source, model.Sky, beam),
         };
     }
+
+    /// <summary>Whether a model has resolved emission near enough to a place to mimic a change there.</summary>
+    public static bool IsAmongStructure(Component place, SkyModel sky, RestoringBeam beam) => Array.Exists(
+        sky.Pixels,
+        pixel => beam.SquaredWidths(pixel.L - place.L, pixel.M - place.M) < StructureWidths * StructureWidths);
 
     private static Emitter Scaled(Emitter emitter, float factor) => emitter with
     {
@@ -107,14 +112,10 @@ internal sealed class Claims(MeasurementOperator data, Explanation model, Restor
             // A dropout takes a steady source to zero too, but for less than half of the time.
             ReachesZero = Statistics.Median(fluxesJy) < LeastGain * fluxesJy.Max()
                 || fluxesJy.Min() < -fluxesJy.Max() / 4,
-            IsAmongStructure = IsAmongStructure(candidate),
+            IsAmongStructure = IsAmongStructure(candidate, model.Sky, beam),
         };
     }
 
     private double SteadyFluxAt(Component place) =>
         model.Sky.Components().Sum(other => other.Coefficients[0] * beam.ValueAt(other.L - place.L, other.M - place.M));
-
-    private bool IsAmongStructure(Component place) => Array.Exists(
-        model.Sky.Pixels,
-        pixel => beam.SquaredWidths(pixel.L - place.L, pixel.M - place.M) < StructureWidths * StructureWidths);
 }
