@@ -30,15 +30,22 @@ public sealed class GetSkyImageCommand : JobCmdlet
     [Quantity(typeof(Frequency))]
     public Frequency? Frequency { get; set; }
 
+    [Parameter]
+    [Gaussian]
+    public Angle[]? RestoringBeam { get; set; }
+
     private protected override void Process()
     {
-        double? mjd = MomentArgument.ToMjd(Time, nameof(Time), InputObject.DirtyImage.Metadata.StartMjd ?? 0);
+        CleanResult result = GaussianAttribute.ShapeOf(RestoringBeam) is { } beam
+            ? ResultImages.Under(InputObject, beam, Kind)
+            : InputObject;
+        double? mjd = MomentArgument.ToMjd(Time, nameof(Time), result.DirtyImage.Metadata.StartMjd ?? 0);
         string set = ParameterSetName;
         WriteObject(Run(job => set switch
         {
-            Moment => [ResultImages.At(InputObject, mjd, Frequency, job)],
-            nameof(Term) => Array.ConvertAll(Term, term => ResultImages.Term(InputObject, term)),
-            _ => Array.ConvertAll(Kind, kind => ResultImages.Of(InputObject, kind, job)),
+            Moment => [ResultImages.At(result, mjd, Frequency, job)],
+            nameof(Term) => Array.ConvertAll(Term, term => ResultImages.Term(result, term)),
+            _ => Array.ConvertAll(Kind, kind => ResultImages.Of(result, kind, job)),
         }), enumerateCollection: true);
     }
 }

@@ -31,6 +31,13 @@ internal static class ResultImages
         _ => result.Image("variability map", VariableSources.Map(result.Record, job)),
     };
 
+    /// <summary>The result under another beam, for images of these kinds, all of which must be restored.</summary>
+    public static CleanResult Under(CleanResult result, RestoringBeam beam, ImageKind[] kinds) =>
+        kinds.Except([ImageKind.Restored]).ToList() is [var other, ..]
+            ? throw new MultiBeamCleanException("InvalidArgument",
+                $"-RestoringBeam belongs to -Kind Restored, -Term and -Time, and not to -Kind {other}. Leave it out.")
+            : result.RestoredWith(beam);
+
     /// <summary>Term 0 is the mean sky. Each other term's image multiplies its function less that function's weighted mean.</summary>
     public static SkyImage Term(CleanResult result, int term)
     {
