@@ -52,10 +52,12 @@ function Measure-Field {
 function Measure-Speed {
     $result = Get-Result $field $field.sources 1
     $process = [Diagnostics.Process]::GetCurrentProcess()
+    $seconds = @{}
     foreach ($folds in $false, $true) {
         $before = $process.TotalProcessorTime
         $elapsed = Measure-Command { $result | Find-Transient -NoFolding:(-not $folds) }
         $process.Refresh()
+        $seconds[$folds] = $elapsed.TotalSeconds
         '{0}: {1:0.0} s, {2:0.0} CPU s; the process has peaked at {3:0.00} GB' -f
             ($folds ? 'With folding' : 'Single bursts'), $elapsed.TotalSeconds,
             ($process.TotalProcessorTime - $before).TotalSeconds, ($process.PeakWorkingSet64 / 1GB)
@@ -76,6 +78,8 @@ function Measure-Speed {
                 -name, "$folder/snapshot", -temp-dir, $folder, "$folder/bursts.ms"
         }
         "WSClean's {0} dirty snapshots: {1:0.0} s" -f $count, $elapsed.TotalSeconds
+        'Single bursts take {0:0.000} of that (0.1 is allowed), and with folding {1:0.000} (0.333)' -f
+            ($seconds[$false] / $elapsed.TotalSeconds), ($seconds[$true] / $elapsed.TotalSeconds)
     }
     finally {
         Remove-Item -LiteralPath $folder -Recurse -Force

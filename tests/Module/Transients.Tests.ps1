@@ -31,9 +31,50 @@ Describe 'Find-Transient' {
         ($result | Export-SkyPlot "$TestDrive/marked.png" -Mark $found -PassThru).Length | Should -BeGreaterThan 0
     }
 
+    It 'takes a taper, within the limits of the image' {
+        $tapered = $result | Find-Transient -Taper 0.15arcsec
+        [Math]::Abs($tapered.PeakFluxJy - 0.004) | Should -BeLessThan (3 * $tapered.FluxErrorJy)
+        $tapered.EastErrorArcsec | Should -BeGreaterThan $found[0].EastErrorArcsec
+        { $result | Find-Transient -Taper 1deg -ErrorAction Stop } | Should -Throw '*-Taper*Give widths from*'
+    }
+
+    It 'corrects fluxes for the primary beam, down to its limit' {
+        # The beam passes about half of a source 1.75 arcsec out.
+        $beam = @{ FwhmArcminAt1GHz = 0.31 }
+        $seen = $sky + @{ primaryBeam = $beam }
+        $seen.sources = $sky.sources[0], @{ eastArcsec = 1.5; northArcsec = -0.9; peakJy = 0.008; lightCurve = $train }
+        $corrected, $apparent = 0.1, 0.7 | ForEach-Object {
+            New-SimulatedVisibility $seen |
+                Invoke-MultiBeamClean -Size 64 -Cell 0.08arcsec -PrimaryBeam $beam -BeamLimit $_ | Find-Transient
+        }
+        [Math]::Abs($corrected.PrimaryBeam - 0.5) | Should -BeLessThan 0.02
+        [Math]::Abs($corrected.PeakFluxJy - 0.008) | Should -BeLessThan (3 * $corrected.FluxErrorJy)
+        [double]::IsNaN($apparent.PrimaryBeam) | Should -BeTrue
+        [Math]::Abs($apparent.PeakFluxJy - 0.004) | Should -BeLessThan (3 * $apparent.FluxErrorJy)
+        $found[0].PrimaryBeam | Should -Be 1
+    }
+
     It 'refuses a period that the data cannot show' {
         { $result | Find-Transient -MaxPeriod 2hour -ErrorAction Stop } |
             Should -Throw '*can show from 1.49*min to 29.9*min*'
+    }
+}
+
+Describe 'Get-SkyImage -RestoringBeam' {
+    It 'restores the image, a term and a moment under another beam' {
+        $images = @{}, @{ Term = 0 }, @{ Time = '10min' } |
+            ForEach-Object { $result | Get-SkyImage @_ -RestoringBeam 0.8arcsec, 0.4arcsec, 90deg }
+        $images | Should -HaveCount 3
+        foreach ($image in $images) {
+            [Math]::Abs($image.Beam.Major.Arcsec - 0.8) | Should -BeLessThan 1e-9
+            [Math]::Abs($image.GetValue('0.4arcsec', '0arcsec') - 0.1) | Should -BeLessThan 0.002
+            [Math]::Abs($image.GetValue('0arcsec', '0.4arcsec') - 0.0125) | Should -BeLessThan 0.002
+        }
+        $result.RestoringBeam | Should -Be $result.MeanBeam.Beam
+    }
+
+    It 'is refused for an image that is not restored' {
+        { $result | Get-SkyImage Residual -RestoringBeam 0.8arcsec -ErrorAction Stop } | Should -Throw '*not to -Kind*'
     }
 }
 

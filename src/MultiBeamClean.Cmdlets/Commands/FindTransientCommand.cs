@@ -38,6 +38,10 @@ public sealed class FindTransientCommand : ComputeCmdlet
     public int? Subbands { get; set; }
 
     [Parameter]
+    [Gaussian]
+    public Angle[]? Taper { get; set; }
+
+    [Parameter]
     [ValidateRange(1e-300, 0.1)]
     public double FalseAlarmRate { get; set; } = VariableSources.DefaultFalseAlarmRate;
 
@@ -54,6 +58,7 @@ public sealed class FindTransientCommand : ComputeCmdlet
             MaxPeriod = MaxPeriod,
             Folds = !NoFolding,
             Subbands = Subbands,
+            Taper = GaussianAttribute.ShapeOf(Taper),
             FalseAlarmRate = FalseAlarmRate,
             IncludeRejected = IncludeRejected,
         };

@@ -11,6 +11,8 @@ namespace MultiBeamClean.Analysis;
 /// <summary>Puts bursts that were found in a result's residual through the clean's own vetting.</summary>
 internal static class BurstVetting
 {
+    public const string ChanceReason = "The baselines disagree about it by enough to explain it.";
+
     // A burst is compared with about this many stretches as long as itself. Longer ones would lend it their errors.
     private const int MostStretches = 128;
 
@@ -29,11 +31,34 @@ internal static class BurstVetting
         var functions = ModelFunctions.Of(record.RequireBasis("transients"), record.Terms, set);
         using var data = new MeasurementOperator(new SampleGrid(samples, record.Imaging!.Accuracy), functions, memory);
         double white = bursts.Min(burst => burst.Curve.WhiteVariance);
-        return new Vetter(data, record.State.Explanation, white * samples.NaturalScale, job)
-            .Assess(Array.ConvertAll(bursts, burst => ClaimOf(record, burst, white, falseAlarmRate)));
+        Finding[] findings = new Vetter(data, record.State.Explanation, white * samples.NaturalScale, job)
+            .Assess(Array.ConvertAll(bursts, burst => ClaimOf(record, burst, falseAlarmRate)));
+        return [.. findings.Zip(bursts, (finding, burst) => AgainstErrors(finding, burst, falseAlarmRate))];
     }
 
-    private static Claim ClaimOf(CleanRecord record, Detection burst, double whiteVariance, double falseAlarmRate)
+    // The search has already allowed for how poorly few baselines tell their scatter, and the vetter would do so
+    // again. So the vetter's errors are taken as they are, and what gains take is taken from the search's own ratio.
+    private static Finding AgainstErrors(Finding finding, Detection burst, double falseAlarmRate)
+    {
+        double Left(Verdict rival) =>
+            Math.Max(0, Array.Find(finding.Rivals, score => score.Rival == rival)!.Significance);
+        (double ofScatter, double ofGains) = (Left(Verdict.Chance), Left(Verdict.AntennaGains));
+        double t = burst.FluxJy / burst.ErrorJy * (ofGains < ofScatter ? ofGains / ofScatter : 1);
+        double limit = Math.Log(falseAlarmRate / burst.Trials);
+        finding = finding with
+        {
+            LogProbability = Statistics.LogTailOf(Math.Min(ofGains, BaselineScatter.SigmasOf(t, burst.Degrees))),
+        };
+        return finding.LogProbability <= limit ? finding
+            : Statistics.LogTailOf(ofScatter) > limit ? finding with { Verdict = Verdict.Chance, Reason = ChanceReason }
+            : finding with
+            {
+                Verdict = Verdict.AntennaGains,
+                Reason = "Errors of the antennas' gains, as large as the data show, explain it.",
+            };
+    }
+
+    private static Claim ClaimOf(CleanRecord record, Detection burst, double falseAlarmRate)
     {
         (SearchAxes axes, Pulses pulses, Place place) = (burst.Curve.Axes, burst.Pulses, burst.Place);
         HashSet<int> lit = [.. pulses.Integrations];
@@ -61,14 +86,12 @@ internal static class BurstVetting
             IsInModel: false,
             Binning.Number(isOn.Length, time =>
                 isOn[time] != isOn[time - 1] || (!isOn[time] && StretchOf(time) != StretchOf(time - 1))));
-        double plainSigmas = Math.Abs(burst.FluxJy) * Math.Sqrt(burst.Curve.SampleWeightOf(pulses) / whiteVariance);
-        double LogProbability(double inflation) =>
-            Statistics.LogTailOf(Math.Min(burst.Sigmas, plainSigmas / Math.Sqrt(inflation)));
         double Widths(Component other) => record.Beam.SquaredWidths(other.L - place.L, other.M - place.M);
         double steadyJy = record.Model.Components().Where(other => Widths(other) < 1).Sum(other => other.StrengthJy);
 
         // The vetter keeps to the default rate, so the user's goes into the trials.
-        return new Claim(hypothesis, burst.Trials * Objective.FalseAlarmRate / falseAlarmRate, LogProbability)
+        double trials = burst.Trials * Objective.FalseAlarmRate / falseAlarmRate;
+        return new Claim(hypothesis, trials, _ => Statistics.LogTailOf(burst.Sigmas))
         {
             ReachesZero = steadyJy < Math.Abs(burst.FluxJy),
             IsAmongStructure = Claims.IsAmongStructure(hypothesis.Candidate, record.Model, record.Beam),

@@ -49,6 +49,12 @@ public sealed class Transient
 
     public double FluxErrorJy { get; internal init; }
 
+    /// <summary>
+    /// The mean power by which the fluxes were divided. It is 1 without a beam, and NaN below the beam's limit, where
+    /// they are the apparent ones.
+    /// </summary>
+    public double PrimaryBeam { get; internal init; } = 1;
+
     /// <summary>The lowest channel of the part of the band in which the source stands out most.</summary>
     public double MinFrequencyHz { get; internal init; }
 

@@ -31,15 +31,13 @@ internal static class Transients
                where detection.IsModelled
                let source = known[detection.Place]
                select (detection, Own(detection, source.Verdict, source.Reason) with { Rivals = [.. source.Rivals] }),
-            .. dismissed.Select(detection =>
-                (detection, Own(
-                    detection, Verdict.Chance, "The baselines disagree about it by enough to explain it."))),
+            .. dismissed.Select(detection => (detection, Own(detection, Verdict.Chance, BurstVetting.ChanceReason))),
         ];
         return
         [
             .. from one in all
                where one.Finding.IsSky || options.IncludeRejected
-               let transient = Describe(one.Detection, one.Finding, set)
+               let transient = Describe(one.Detection, one.Finding, record, set)
                orderby !one.Finding.IsSky, transient.Significance descending
                select transient,
         ];
@@ -58,7 +56,7 @@ internal static class Transients
         return (found, [.. search.Dismissed]);
     }
 
-    private static Transient Describe(Detection detection, Finding finding, VisibilitySet set)
+    private static Transient Describe(Detection detection, Finding finding, CleanRecord record, VisibilitySet set)
     {
         (SearchAxes axes, Pulses pulses, Place place) = (detection.Curve.Axes, detection.Pulses, detection.Place);
         double MiddleOf(TimeRange run) => (axes.Seconds[run.First] + axes.Seconds[run.End - 1]) / 2;
@@ -69,6 +67,10 @@ internal static class Transients
             ? pulses.Runs.Average(run => Math.IEEERemainder(MiddleOf(run) - first, period))
             : 0;
         (double mjd, SkyDirection direction) = (axes.MjdAt(first + offset), set.PhaseCentre.Offset(place.L, place.M));
+        Instrument.PrimaryBeam? beam = BeamCorrection.At(record, place.L, place.M)?.Beam;
+        double power = beam is null
+            ? 1
+            : detection.Curve.MeanOverBand(pulses, hz => beam.MeanPower(place.L, place.M, hz));
         return new Transient
         {
             EastArcsec = place.L / Angle.RadiansPerArcsec,
@@ -80,8 +82,9 @@ internal static class Transients
             Mjd = mjd,
             MjdTdb = Barycentre.Covers(mjd) ? Barycentre.ArrivalMjd(mjd, direction, set.Observation.Frame) : null,
             DurationSeconds = pulses.Runs.Average(run => axes.SpanSeconds(run.First, run.Count)),
-            PeakFluxJy = BurstFit.PeakJy(detection.Curve, pulses),
-            FluxErrorJy = detection.ErrorJy,
+            PeakFluxJy = BurstFit.PeakJy(detection.Curve, pulses) / power,
+            FluxErrorJy = detection.ErrorJy / power,
+            PrimaryBeam = beam is null ? BeamCorrection.Uncorrected(record) : power,
             MinFrequencyHz = axes.BandFrequenciesHz[pulses.Bands.First][0],
             MaxFrequencyHz = axes.BandFrequenciesHz[pulses.Bands.End - 1][^1],
             PeriodSeconds = pulses.PeriodSeconds,
@@ -98,7 +101,7 @@ internal static class Transients
                 .. from part in detection.Curve.Heights(
                     pulses, Enumerable.Range(0, axes.Count).Select(time => new TimeRange(time, 1)))
                    select new LightCurvePoint(
-                       axes.MjdAt(MiddleOf(part.Times)), part.FluxJy, 1 / Math.Sqrt(part.Weight)),
+                       axes.MjdAt(MiddleOf(part.Times)), part.FluxJy / power, 1 / Math.Sqrt(part.Weight) / power),
             ],
         };
     }

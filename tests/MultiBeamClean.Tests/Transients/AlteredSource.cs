@@ -12,6 +12,9 @@ internal sealed class AlteredSource(IVisibilitySource source, Func<VisibilityRow
 
     public int BlockCount => source.BlockCount;
 
+    /// <summary>The factor on a row's weights.</summary>
+    public Func<VisibilityRow, float> Reweight { get; init; } = _ => 1;
+
     /// <param name="change">Takes the row, the frequency in Hz and the value.</param>
     public static VisibilitySet Of(VisibilitySet set, Func<VisibilityRow, double, Complex, Complex> change) =>
         VisibilitySet.Create(new AlteredSource(set.Source, change), Job.Default);
@@ -41,6 +44,8 @@ internal sealed class AlteredSource(IVisibilitySource source, Func<VisibilityRow
             values[at] = new ComplexFloat((float)value.Real, (float)value.Imaginary);
         }
 
-        return block with { Values = values };
+        int channels = values.Length / block.Rows.Length;
+        float[] weights = [.. block.Weights.Select((weight, at) => weight * Reweight(block.Rows[at / channels]))];
+        return block with { Values = values, Weights = weights };
     }
 }

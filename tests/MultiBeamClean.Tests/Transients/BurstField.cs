@@ -64,6 +64,14 @@ internal sealed class BurstField
 
     public void Alter(Func<VisibilityRow, double, Complex, Complex> change) => Set = AlteredSource.Of(Set, change);
 
+    /// <summary>Divides the noise of each row by a factor, and raises its weights to match.</summary>
+    public void Quieten(Func<VisibilityRow, float> factor) => Set = VisibilitySet.Create(
+        new AlteredSource(Set.Source, (row, _, value) => value / factor(row))
+        {
+            Reweight = row => factor(row) * factor(row),
+        },
+        Job.Default);
+
     public Detection[] Search(TransientOptions? options = null, Job? job = null) =>
         new TransientSearch(Set, Set.Source, Geometry, options ?? new(), job ?? Job.Default).Run([]);
 

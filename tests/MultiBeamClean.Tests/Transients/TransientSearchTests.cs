@@ -1,4 +1,6 @@
+using System.Globalization;
 using System.Numerics;
+using System.Text.RegularExpressions;
 using MultiBeamClean.Analysis;
 using MultiBeamClean.Deconvolution;
 using MultiBeamClean.Variability.Transients;
@@ -78,6 +80,23 @@ public class TransientSearchTests
     }
 
     [Fact]
+    public void ScreensAgainOnlyAroundAModestBurst()
+    {
+        var field = new BurstField("vla-a", 17, track => track with { IntegrationSeconds = 30 });
+        field.AddBurst(10.2, 10.7, 60, 1, 12);
+        field.AddBurst(-20.4, 3.3, 60, 1, 9);
+        List<string> screens = [];
+
+        Detection[] found = field.Search(BurstsOnly, new Job { Verbose = screens.Add });
+
+        Assert.Equal(2, found.Length);
+        int[] counts = [.. Regex.Matches(string.Concat(screens), @"pixels in (\d+)")
+            .Select(match => int.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture))];
+        Assert.Equal(2, counts.Length);
+        Assert.InRange(counts[1], 17, 0.75 * counts[0]);
+    }
+
+    [Fact]
     public void FindsANarrowBandBurstOnlyInSubbands()
     {
         var field = new BurstField("vla-a", 5, track => track with { Channels = 8, ChannelWidthHz = 2.5e8 });
@@ -120,6 +139,74 @@ public class TransientSearchTests
 
         field.AddBurst(20.3, -11.6, 110, 2, 13);
         Assert.Equal(new TimeRange(110, 2), Assert.Single(field.Search(BurstsOnly)).Pulses.Runs[0]);
+    }
+
+    [Fact]
+    public void FindsABurstWhereOneAntennaHasMostOfTheWeight()
+    {
+        var field = new BurstField("merlin", 14);
+        field.Quieten(row => row.Antenna1 == 0 ? 6 : 1);
+        Assert.Empty(field.Search());
+
+        field.AddBurst(20.3, -11.6, 60, 1, 6);
+        Assert.Equal(new TimeRange(60, 1), Assert.Single(field.Search(BurstsOnly)).Pulses.Runs[0]);
+    }
+
+    [Fact]
+    public void PlacesABurstBesideASteadyErrorOfTheResidual()
+    {
+        var field = new BurstField("vla-a", 15, track => track with { HourAngle = (0, 0.1), IntegrationSeconds = 10 });
+        field.Add(11.5, 10, (_, _) => 20);
+        field.AddBurst(10, 10, 15, 1, 40);
+
+        Detection burst = Assert.Single(field.Search(BurstsOnly));
+
+        Assert.Equal(field.PlaceOf(10, 10).L, burst.Place.L, 3.5 * burst.PlaceErrors.L);
+        Assert.Equal(field.PlaceOf(10, 10).M, burst.Place.M, 3.5 * burst.PlaceErrors.M);
+    }
+
+    [Fact]
+    public void GivesABrightResolvedBurstOneObject()
+    {
+        var field = new BurstField("vla-a", 18);
+        Angle width = Angle.FromRadians(16 * field.Geometry.Cell.Radians);
+        field.Alter((row, hz, value) =>
+            value + (field.TimeOf(row.TimeMjd) == 30 ? 500 * field.NoiseJy * ShareOfGaussian(width, row, hz) : 0));
+
+        Assert.Single(field.Search(BurstsOnly));
+        Assert.Single(field.Search(BurstsOnly with { Taper = new RestoringBeam(width, width, default) }));
+    }
+
+    [Fact]
+    public void FindsAResolvedBurstUnderATaperThatKeepsTheFluxOfAPoint()
+    {
+        var field = new BurstField("vla-a", 16);
+        Angle width = Angle.FromRadians(24 * field.Geometry.Cell.Radians);
+        TransientOptions tapered = BurstsOnly with { Taper = new RestoringBeam(width, width, default) };
+        Assert.Empty(field.Search(tapered with { Folds = true }));
+
+        double Share(VisibilityRow row, double hz) => ShareOfGaussian(width, row, hz);
+        List<double> shares = [];
+        for (int block = 0; block < field.Set.Source.BlockCount; block++)
+        {
+            shares.AddRange(from row in field.Set.Source.ReadBlock(block).Rows
+                            where field.TimeOf(row.TimeMjd) == 30
+                            from hz in field.Set.Survey.FrequenciesHz
+                            select Share(row, hz));
+        }
+
+        // The taper is the matched filter of the resolved burst, which natural weights see at about half the ratio.
+        double rms = Math.Sqrt(shares.Average(share => share * share)), totalJy = 10 * field.NoiseJy / rms;
+        field.Alter((row, hz, value) => value + (field.TimeOf(row.TimeMjd) == 30 ? totalJy * Share(row, hz) : 0));
+        Assert.Empty(field.Search(BurstsOnly));
+        double pointJy = field.AddBurst(-29, 29, 90, 1, 60);
+
+        Detection[] found = [.. field.Search(tapered).OrderBy(one => one.Pulses.Runs[0].First)];
+
+        Assert.Equal([30, 90], found.Select(one => one.Pulses.Runs[0].First));
+        Assert.Equal(1, found[0].ErrorJy / (field.NoiseJy * rms / shares.Average()), 0.25);
+        Assert.Equal(10, found[0].Curve.Fit(found[0].Pulses).Sigmas, 3.0);
+        Assert.Equal(pointJy, found[1].FluxJy, 3 * found[1].ErrorJy);
     }
 
     [Fact]
@@ -229,4 +316,7 @@ public class TransientSearchTests
         Assert.Equal("NotEnoughMemory", Assert.Throws<MultiBeamCleanException>(() =>
             field.Search(job: new() { MemoryLimitBytes = 1 << 20 })).ErrorId);
     }
+
+    private static double ShareOfGaussian(Angle width, VisibilityRow row, double hz) => Math.Exp(-Math.Pow(
+        Math.PI * width.Radians * double.Hypot(row.UMetres, row.VMetres) * hz / 299792458, 2) / Math.Log(16));
 }

@@ -18,7 +18,8 @@ internal sealed class BaselineScatter
     public BaselineScatter(SnapshotStore store, SourceCurve curve, Pulses pulses)
     {
         int[] windows = Windows(pulses, store.Axes.Count, AmpleDegrees / (2 * store.BaselineCount));
-        Tally[] tallies = [.. Enumerable.Range(0, windows.Max() + 1).Select(_ => new Tally(store.BaselineCount))];
+        Tally[] tallies = [.. Enumerable.Range(0, windows.Max() + 1)
+            .Select(_ => new Tally(store.BaselineCount, store.Taper is not null))];
         double[] shares = [.. Enumerable.Range(0, store.Axes.BandCount).Select(band => curve.ShareIn(band, pulses))];
         store.InOrder((time, bands) =>
         {
@@ -52,13 +53,9 @@ internal sealed class BaselineScatter
     /// <summary>Those of <see cref="ErrorJy"/>.</summary>
     public double Degrees { get; }
 
-    /// <summary>
-    /// The Gaussian deviate that is as rare as a flux is under Student's distribution, by Wallace's bound.
-    /// </summary>
-    public double SigmasOf(double fluxJy) =>
-        Degrees > 1 && ErrorJy > 0
-            ? Math.Sqrt((Degrees - 0.5) * double.LogP1(Math.Pow(fluxJy / ErrorJy, 2) / Degrees))
-            : 0;
+    /// <summary>The Gaussian deviate that is as rare as a value of Student's t, by Wallace's bound.</summary>
+    public static double SigmasOf(double t, double degrees) =>
+        degrees > 1 && double.IsFinite(t) ? Math.Sqrt((degrees - 0.5) * double.LogP1(t * t / degrees)) : 0;
 
     // Few baselines tell their own scatter poorly. Windows of the same length help, as far as they all have the same
     // noise: Smyth's moderated t, with the spread of their log variances taken a standard error high.
@@ -95,7 +92,7 @@ internal sealed class BaselineScatter
         return windows;
     }
 
-    private sealed class Tally(int baselineCount)
+    private sealed class Tally(int baselineCount, bool isTapered)
     {
         private readonly Complex[] sums = new Complex[baselineCount];
 
@@ -127,7 +124,9 @@ internal sealed class BaselineScatter
                     + (error.Imaginary * error.Imaginary);
             }
 
-            return (squares / (2 * total), (2 * total * total / Vectors.Dot(Weights, Weights)) - 1);
+            // A taper scales a baseline's sum, and so enters its variance twice.
+            double[] variances = isTapered ? Vectors.Product(Weights, Weights) : Weights;
+            return (squares / (2 * total), (2 * Math.Pow(variances.Sum(), 2) / Vectors.Dot(variances, variances)) - 1);
         }
     }
 }

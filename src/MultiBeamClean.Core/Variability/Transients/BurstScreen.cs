@@ -8,12 +8,12 @@ namespace MultiBeamClean.Variability.Transients;
 /// <summary>
 /// Runs boxcars along the light curve of every pixel. The noise of each boxcar is measured in its own image.
 /// </summary>
-internal sealed unsafe class BurstScreen(SearchAxes axes, SearchLimits limits)
+internal sealed unsafe class BurstScreen(SearchAxes axes, TimeRange[][] boxesByWidth)
 {
     // 4,096 pixels give the noise to about 1%.
     private const int NoiseGroups = 512;
 
-    private readonly TimeRange[] boxes = [.. limits.Boxes.SelectMany(width => width)];
+    private readonly TimeRange[] boxes = [.. boxesByWidth.SelectMany(width => width)];
 
     /// <summary>
     /// The strongest boxcar of either sign at each pixel, as a share of the level for its range of sub-bands.
@@ -61,7 +61,7 @@ internal sealed unsafe class BurstScreen(SearchAxes axes, SearchLimits limits)
     {
         var factors = new float[boxes.Length];
         int first = 0;
-        foreach (TimeRange[] width in limits.Boxes)
+        foreach (TimeRange[] width in boxesByWidth)
         {
             double[] claimed = Array.ConvertAll(width, box => weights.Variance(box, bands));
             double[] ratios =

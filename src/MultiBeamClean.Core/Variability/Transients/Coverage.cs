@@ -8,12 +8,12 @@ internal sealed class Coverage
     public Coverage(SnapshotStore store)
     {
         double[][] sums = Vectors.Zeros<double>(store.Axes.Count, 5);
-        BaselineCounts = new int[store.Axes.Count];
-        store.ForEach(() => new bool[store.BaselineCount], (time, bands, seen) =>
+        BaselineCounts = new double[store.Axes.Count];
+        store.ForEach(() => new double[store.BaselineCount], (time, bands, weights) =>
         {
-            Array.Clear(seen);
-            Array.ForEach(bands, band => Add(band, sums[time], seen));
-            BaselineCounts[time] = seen.AsSpan().Count(true);
+            Array.Clear(weights);
+            Array.ForEach(bands, band => Add(band, sums[time], weights));
+            BaselineCounts[time] = sums[time][0] > 0 ? sums[time][0] * sums[time][0] / Vectors.Dot(weights, weights) : 0;
         });
         double[] total = sums.Aggregate((sum, next) => Vectors.Sum(sum, 1, next));
         (UU, UV, VV, WW) = (total[1] / total[0], total[2] / total[0], total[3] / total[0], total[4] / total[0]);
@@ -27,8 +27,8 @@ internal sealed class Coverage
 
     public double WW { get; }
 
-    /// <summary>In each integration.</summary>
-    public int[] BaselineCounts { get; }
+    /// <summary>In each integration, the number of equal baselines whose sidelobes would be as strong.</summary>
+    public double[] BaselineCounts { get; }
 
     /// <summary>
     /// The square of a distance, in full widths of the Gaussian that fits the top of the natural beam.
@@ -40,7 +40,7 @@ internal sealed class Coverage
     }
 
     [MethodImpl(Simd.Hot)]
-    private static void Add(Snapshot band, double[] sums, bool[] seen)
+    private static void Add(Snapshot band, double[] sums, double[] baselineWeights)
     {
         double total = 0, uu = 0, uv = 0, vv = 0, ww = 0;
         for (int at = 0; at < band.Count; at++)
@@ -48,7 +48,7 @@ internal sealed class Coverage
             (double weight, double u, double v, double w) = (band.Weights[at], band.U[at], band.V[at], band.W[at]);
             (total, ww) = (total + weight, ww + (weight * w * w));
             (uu, uv, vv) = (uu + (weight * u * u), uv + (weight * u * v), vv + (weight * v * v));
-            seen[band.Baselines[at]] = true;
+            baselineWeights[band.Baselines[at]] += weight;
         }
 
         Vectors.AddScaled(sums, 1, [total, uu, uv, vv, ww]);

@@ -4,20 +4,25 @@ namespace MultiBeamClean.Variability.Transients;
 internal sealed record Peak(Place Place, double Score);
 
 /// <summary>Screens the whole field, a facet at a time, for pixels that may hold a burst or a train.</summary>
-internal sealed class PeakFinder
+internal sealed class PeakFinder : IDisposable
 {
     // The screen lets through what noise gives this often in a search. That is some 20% below the level of a
     // detection, which covers all that its coarse pixels, boxcars and folds can lose together.
     private const double ScreenFalseAlarms = 10;
+
+    // However bright a burst is, it stands above the RMS of its own image only by the root of the number of beams. One
+    // as wide as the beam, which a taper is meant for, halves that number.
+    private const double BeamsPerBurst = 2;
 
     // A larger cube saves little, unless the samples that are gridded again for each facet are as large.
     private const long AmpleCubeBytes = 512L << 20;
 
     private readonly SnapshotStore store;
     private readonly Coverage coverage;
-    private readonly BurstScreen bursts;
+    private readonly SearchLimits limits;
     private readonly TrainScreen? trains;
     private readonly Facet[] facets;
+    private readonly SnapshotCube cube;
     private readonly double[] burstLevels;
     private readonly double trainLevel;
 
@@ -26,10 +31,11 @@ internal sealed class PeakFinder
         TrainScreen? trains, long budgetBytes)
     {
         SearchAxes axes = store.Axes;
-        (this.store, this.coverage, bursts, this.trains) = (store, coverage, new BurstScreen(axes, limits), trains);
+        (this.store, this.coverage, this.limits, this.trains) = (store, coverage, limits, trains);
         long cubeBytes = Math.Min(budgetBytes, Math.Max(AmpleCubeBytes, 4 * store.TotalBytes));
         facets = Facet.Cover(geometry, coverage,
             Math.Max(Facet.LeastSide * Facet.LeastSide, cubeBytes / SnapshotCube.BytesPerPixel(axes)));
+        cube = new SnapshotCube(store, facets[0].PixelCount);
         burstLevels = Array.ConvertAll(axes.Ranges, bands => trials.Level(ScreenFalseAlarms, false, bands));
         trainLevel = trains is null ? 0 : trials.Level(ScreenFalseAlarms, true, axes.Ranges[0]);
     }
@@ -42,13 +48,17 @@ internal sealed class PeakFinder
     public double LevelOf(bool isTrain) => isTrain ? trainLevel : burstLevels[0];
 
     /// <summary>The strongest first.</summary>
-    public Peak[] Find(bool folds, Job job)
+    /// <param name="times">The integrations to look at. They may overlap, and reach beyond the track.</param>
+    public Peak[] Find(bool folds, TimeRange[] times, Job job)
     {
+        bool[] isWanted = [.. Enumerable.Range(0, store.Axes.Count)
+            .Select(time => Array.Exists(times, run => time >= run.First && time < run.End))];
         job.Verbose(
             Invariant($"{(folds ? "Folding" : "Searching")} {facets.Length} facets of {facets[0].Width} x ") +
-            Invariant($"{facets[0].Height} pixels in {store.Axes.Count} integrations and {store.Axes.BandCount} ") +
-            "sub-bands.");
-        using var cube = new SnapshotCube(store, facets[0].PixelCount);
+            Invariant($"{facets[0].Height} pixels in {isWanted.Count(wanted => wanted)} integrations and ") +
+            Invariant($"{store.Axes.BandCount} sub-bands."));
+        var bursts = new BurstScreen(store.Axes, Array.ConvertAll(
+            limits.Boxes, width => Array.FindAll(width, box => isWanted[box.First] && isWanted[box.End - 1])));
         List<Peak> peaks = [];
         foreach ((int index, Facet facet) in facets.Index())
         {
@@ -56,12 +66,12 @@ internal sealed class PeakFinder
             double OwnShare(int time)
             {
                 double ratio = burstLevels[0] * burstLevels[0] / Math.Max(
-                    2, Math.Min(cube.BeamCount, 2 * coverage.BaselineCounts[time]));
+                    2, Math.Min(cube.BeamCount / BeamsPerBurst, 2 * coverage.BaselineCounts[time]));
                 return Math.Sqrt((1 - Math.Exp(-ratio)) / ratio);
             }
 
             job.Progress(folds ? "Folding" : "Searching for bursts", (double)index / facets.Length);
-            cube.Fill(facet, OwnShare);
+            cube.Fill(facet, isWanted, OwnShare);
             BeamCount = Math.Min(BeamCount, cube.BeamCount);
             float[] scores =
                 folds ? trains!.Scores(cube, trainLevel, job) : bursts.Scores(cube, burstLevels, OwnShare, job);
@@ -70,6 +80,8 @@ internal sealed class PeakFinder
 
         return [.. peaks.OrderByDescending(peak => peak.Score)];
     }
+
+    public void Dispose() => cube.Dispose();
 
     private static IEnumerable<Peak> LocalMaxima(Facet facet, float[] scores)
     {

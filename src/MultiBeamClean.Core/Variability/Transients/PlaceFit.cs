@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using static MultiBeamClean.Numerics.Simd;
@@ -14,22 +15,29 @@ internal sealed class PlaceFit
 
     private readonly double real, slopeL, slopeM, weight, uu, uv, vv;
 
-    public PlaceFit(SnapshotStore store, SourceCurve curve, Pulses pulses, Place place)
+    /// <param name="againstRest">Takes off what is there at other times, which needs a pass through them all.</param>
+    public PlaceFit(SnapshotStore store, SourceCurve curve, Pulses pulses, Place place, bool againstRest = false)
     {
         Place = place;
-        var sums = new double[store.Axes.Count][];
-        Array.ForEach([.. pulses.Integrations], time => sums[time] = new double[7]);
+        HashSet<int> lit = [.. pulses.Integrations];
+        double[][] sums = Vectors.Zeros<double>(store.Axes.Count, 7);
+        double[] shares =
+            [.. Enumerable.Range(0, store.Axes.BandCount).Select(band => againstRest ? curve.ShareIn(band, pulses) : 0)];
         store.ForEach(
             (time, bands) =>
             {
                 for (int band = pulses.Bands.First; band < pulses.Bands.End; band++)
                 {
-                    Vectors.AddScaled(sums[time], curve.Scales[band][time], Sums(bands[band], place));
+                    double template = (lit.Contains(time) ? 1 : 0) - shares[band];
+                    double[] own = Sums(bands[band], place);
+
+                    // The first three are linear in the template, and the weights go as its square.
+                    TensorPrimitives.Multiply(own.AsSpan(3), template, own.AsSpan(3));
+                    Vectors.AddScaled(sums[time], curve.Scales[band][time] * template, own);
                 }
             },
-            time => sums[time] is not null);
-        double[] total =
-            pulses.Integrations.Select(time => sums[time]).Aggregate((sum, next) => Vectors.Sum(sum, 1, next));
+            againstRest ? null : lit.Contains);
+        double[] total = sums.Aggregate((sum, next) => Vectors.Sum(sum, 1, next));
         (real, slopeL, slopeM, weight) = (total[0], total[1], total[2], total[3]);
         (uu, uv, vv) = (total[4] / weight, total[5] / weight, total[6] / weight);
     }
@@ -43,9 +51,10 @@ internal sealed class PlaceFit
     private double Determinant => (uu * vv) - (uv * uv) + (1e-9 * (uu + vv) * (uu + vv));
 
     /// <summary>Climbs from a place to the top of its peak.</summary>
-    public static PlaceFit Refine(SnapshotStore store, SourceCurve curve, Pulses pulses, Place start)
+    public static PlaceFit Refine(
+        SnapshotStore store, SourceCurve curve, Pulses pulses, Place start, bool againstRest = false)
     {
-        var fit = new PlaceFit(store, curve, pulses, start);
+        var fit = new PlaceFit(store, curve, pulses, start, againstRest);
         for (int step = 0; step < MostSteps; step++)
         {
             double scale = 1 / (Math.Tau * fit.real * fit.Determinant);
@@ -54,7 +63,8 @@ internal sealed class PlaceFit
             double radians = Math.Tau * Math.Sqrt((fit.uu * l * l) + (2 * fit.uv * l * m) + (fit.vv * m * m));
             double share = Math.Min(1, LongestStep / radians);
             var place = new Place(fit.Place.L + (share * l), fit.Place.M + (share * m));
-            PlaceFit next = radians > SettledStep && place.IsOnSky ? new(store, curve, pulses, place) : fit;
+            PlaceFit next =
+                radians > SettledStep && place.IsOnSky ? new(store, curve, pulses, place, againstRest) : fit;
             if (!(next.real / fit.real > 1))
             {
                 break;

@@ -15,6 +15,8 @@ internal sealed record TransientOptions
 
     public bool Folds { get; init; } = true;
 
+    public RestoringBeam? Taper { get; init; }
+
     public double FalseAlarmRate { get; init; } = Objective.FalseAlarmRate;
 
     public bool IncludeRejected { get; init; }

@@ -13,6 +13,8 @@ internal sealed class Snapshot(int capacity)
 {
     public const int BytesPerSample = 32;
 
+    private double meanTaper = 1;
+
     public float[] U { get; } = new float[RoundUp(capacity)];
 
     public float[] V { get; } = new float[RoundUp(capacity)];
@@ -31,6 +33,28 @@ internal sealed class Snapshot(int capacity)
     public int[] Channels { get; } = new int[RoundUp(capacity)];
 
     public int Count { get; set; }
+
+    /// <summary>Σ w |V|² of noise is twice this, times the variance at unit weight. A taper lowers it.</summary>
+    public double EffectiveCount => Count * meanTaper;
+
+    /// <summary>Tapers the weights, and scales them so that their sum is still the mean's inverse variance.</summary>
+    public void Apply(Taper taper)
+    {
+        (double shares, double weights, double squares) = (0, 0, 0);
+        for (int at = 0; at < Count; at++)
+        {
+            float share = ShareOf(taper, U[at], V[at]);
+            Weights[at] *= share;
+            (shares, weights, squares) =
+                (shares + share, weights + Weights[at], squares + ((double)Weights[at] * share));
+        }
+
+        if (squares > 0)
+        {
+            System.Numerics.Tensors.TensorPrimitives.Multiply(Weights, (float)(weights / squares), Weights);
+            meanTaper = shares / Count * weights / squares;
+        }
+    }
 
     /// <summary>The visibility of a point of 1 Jy, for eight samples.</summary>
     [MethodImpl(Inline)]
@@ -98,5 +122,13 @@ internal sealed class Snapshot(int capacity)
                 Imaginary[at + lane] -= fluxJy * values[Lanes + lane];
             }
         }
+    }
+
+    // Wavelengths are light-seconds at 1 Hz.
+    private static float ShareOf(Taper taper, float u, float v)
+    {
+        float share = 1;
+        taper.Apply(default(ChunkRow) with { USeconds = u, VSeconds = v }, [1], new Span<float>(ref share));
+        return share;
     }
 }

@@ -29,32 +29,34 @@ internal sealed unsafe class SnapshotCube(SnapshotStore store, int mostPixels) :
 
     public static long BytesPerPixel(SearchAxes axes) => (long)axes.Count * axes.BandCount * sizeof(float);
 
+    /// <param name="isWanted">The other integrations get no weight.</param>
     /// <param name="ownShare">The share of an integration's RMS that is noise if a burst is just strong enough to
     /// see.</param>
-    public void Fill(Facet facet, Func<int, double> ownShare)
+    public void Fill(Facet facet, bool[] isWanted, Func<int, double> ownShare)
     {
         GroupCount = RoundUp(facet.PixelCount) / Lanes;
         double[][] weights = Vectors.Zeros<double>(axes.BandCount, axes.Count);
         double[][] variances = Vectors.Zeros<double>(axes.BandCount, axes.Count);
         var beamCounts = new double[axes.Count];
         const int BeamsSampled = 16;
+        HashSet<int> sampled = [.. Enumerable.Range(0, axes.Count).Where(time => isWanted[time])
+            .Chunk((isWanted.Count(wanted => wanted) / BeamsSampled) + 1).Select(times => times[0])];
         store.ForEach(() => new SnapshotImager(facet), (time, bands, imager) =>
         {
             for (int band = 0; band < bands.Length; band++)
             {
                 (_, weights[band][time], double power) = bands[band].Sums(facet.Centre);
-                variances[band][time] = power / (2 * bands[band].Count);
+                variances[band][time] = power / (2 * bands[band].EffectiveCount);
                 Store(imager.Image(bands[band]), band, time);
             }
 
-            if (time % ((axes.Count / BeamsSampled) + 1) == 0
-                && bands.MaxBy(band => band.Count) is { Count: > 0 } fullest)
+            if (sampled.Contains(time) && bands.MaxBy(band => band.Count) is { Count: > 0 } fullest)
             {
                 double peak = fullest.Sums(facet.Centre).Weight;
                 beamCounts[time] =
                     facet.PixelCount / imager.Image(fullest, ofWeights: true).Sum(value => value / peak * value / peak);
             }
-        });
+        }, time => isWanted[time]);
         BeamCount = beamCounts.Where(count => count > 0).DefaultIfEmpty(facet.PixelCount).Median();
         scales = Array.ConvertAll(variances, band =>
         {

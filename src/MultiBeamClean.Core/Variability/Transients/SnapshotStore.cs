@@ -42,6 +42,8 @@ internal sealed class SnapshotStore
 
     public SearchAxes Axes { get; }
 
+    public Taper? Taper { get; init; }
+
     public int AntennaCount { get; }
 
     public int BaselineCount => AntennaCount * (AntennaCount - 1) / 2;
@@ -58,8 +60,9 @@ internal sealed class SnapshotStore
     public void InOrder(Action<int, Snapshot[]> body) =>
         ForEach(job with { ThreadCount = 1 }, () => 0, (time, bands, _) => body(time, bands), null);
 
-    public void ForEach<TScratch>(Func<TScratch> newScratch, Action<int, Snapshot[], TScratch> body) =>
-        ForEach(job, newScratch, body, null);
+    public void ForEach<TScratch>(
+        Func<TScratch> newScratch, Action<int, Snapshot[], TScratch> body, Func<int, bool>? wanted = null) =>
+        ForEach(job, newScratch, body, wanted);
 
     /// <summary>Takes all that is at a place out of the data.</summary>
     public void Remove(Place place)
@@ -109,6 +112,11 @@ internal sealed class SnapshotStore
             job.For(batch.Length, at => blocks[at] = residuals.ReadBlock(batch[at]));
             Array.ForEach(blocks, block => Append(block, first, end));
             garbage.Discarded(4 * blocks.Sum(block => block.SizeBytes));
+        }
+
+        if (Taper is { } taper)
+        {
+            job.For(held.Length, time => Array.ForEach(held[time], band => band.Apply(taper)));
         }
 
         Remove(held, removed);

@@ -90,7 +90,7 @@ internal sealed class SourceCurve
 
                     // Single precision cannot resolve a smaller remainder.
                     double rest = Math.Max(power - (sum * sum / weight), 1e-6 * power);
-                    variances[at][band][time] = rest / ((2 * snapshot.Count) - 1);
+                    variances[at][band][time] = rest / ((2 * snapshot.EffectiveCount) - 1);
                 }
             }
         });
@@ -116,12 +116,14 @@ internal sealed class SourceCurve
 
     public (double FluxJy, double Sigmas) Fit(Pulses pulses) => Fit(pulses.Bands, pulses.Runs);
 
-    /// <summary>The inverse variance of the pulses' height, if the samples' own weights were true.</summary>
-    public double SampleWeightOf(Pulses pulses) => Enumerable.Range(pulses.Bands.First, pulses.Bands.Count).Sum(band =>
+    /// <summary>The mean of a function of the frequency in Hz, with the sub-bands weighted as in the pulses.</summary>
+    public double MeanOverBand(Pulses pulses, Func<double, double> valueAt)
     {
-        double Own(int time) => Scales[band][time] > 0 ? Weights[band][time] / Scales[band][time] : 0;
-        return BoxWeights.Variance(pulses.Integrations.Sum(Own), Enumerable.Range(0, Axes.Count).Sum(Own));
-    });
+        int[] bands = [.. Enumerable.Range(pulses.Bands.First, pulses.Bands.Count)];
+        double[] weights = Array.ConvertAll(bands, band => WeightIn(band, pulses.Runs));
+        return Vectors.Dot(weights, Array.ConvertAll(bands, band => Axes.BandFrequenciesHz[band].Average(valueAt)))
+            / weights.Sum();
+    }
 
     /// <summary>The share of a sub-band's weight that lies in the pulses.</summary>
     public double ShareIn(int band, Pulses pulses) =>

@@ -16,7 +16,13 @@ internal sealed record Detection(SourceCurve Curve, Pulses Pulses, double ErrorJ
 
     public (double L, double M) PlaceErrors { get; init; }
 
+    /// <summary>Those of <see cref="ErrorJy"/>.</summary>
+    public double Degrees { get; init; }
+
     public bool IsModelled { get; init; }
+
+    /// <summary>Whether it is what the subtraction of a point left of a resolved burst.</summary>
+    public bool IsPart { get; init; }
 
     public double Trials => Math.Exp(LogExpected - Statistics.LogTailOf(Sigmas));
 }
@@ -45,12 +51,19 @@ internal sealed class TransientSearch
     // What smearing and calibration errors may leave of a burst that has been subtracted, while it lasts.
     private const double LeftoverShare = 0.05;
 
+    // Bursts at the same time, and within this many beams of each other, are parts of one.
+    private const double PartWidths = 3;
+
+    // The screen takes its level and its noise from the times around a boxcar. With this many of its lengths on
+    // either side, and this many integrations more, the level costs it under 3%.
+    private const int ShadowLengths = 8, LeastShadowReach = 8;
+
     private readonly SnapshotStore store;
     private readonly Coverage coverage;
     private readonly SearchLimits limits;
     private readonly TrialCount trials;
     private readonly TrainScreen? trains;
-    private readonly PeakFinder peaks;
+    private readonly Func<PeakFinder> newPeakFinder;
     private readonly double logRate;
     private readonly bool isSigned;
     private readonly Job job;
@@ -68,7 +81,10 @@ internal sealed class TransientSearch
         // Samples and snapshots get a third each of what is free. The rest is for garbage and for folds.
         MemoryBudget.Reclaim(job, MemoryBudget.LimitBytes(job) / 2);
         long usedBytes = Environment.WorkingSet, shareBytes = (MemoryBudget.LimitBytes(job) - usedBytes) / 3;
-        store = new SnapshotStore(set, residuals, axes, geometry.Cell, shareBytes, job);
+        store = new SnapshotStore(set, residuals, axes, geometry.Cell, shareBytes, job)
+        {
+            Taper = options.Taper is null ? null : Taper.For(options.Taper, geometry, set),
+        };
         long leastBytes =
             Math.Max(store.HeldBytes, SnapshotCube.BytesPerPixel(axes) * Facet.LeastSide * Facet.LeastSide);
         MemoryBudget.Require(job, usedBytes + (3.0 * leastBytes), "The search for transients",
@@ -76,13 +92,15 @@ internal sealed class TransientSearch
         coverage = new Coverage(store);
         trials = new TrialCount(geometry, coverage, axes, limits, isSigned ? 2 : 1);
         trains = limits.Folds ? new TrainScreen(axes, limits) : null;
-        peaks = new PeakFinder(store, geometry, coverage, limits, trials, trains, shareBytes);
+        newPeakFinder = () => new PeakFinder(store, geometry, coverage, limits, trials, trains, shareBytes);
     }
 
     public SearchAxes Axes => store.Axes;
 
     /// <summary>The candidates that the scatter of the baselines explained, once for each place.</summary>
     public IEnumerable<Detection> Dismissed => dismissed.Where(one => IsListed(one) && IsNew(one.Place));
+
+    private TimeRange WholeTrack => new(0, Axes.Count);
 
     /// <summary>The most significant first.</summary>
     public Detection[] Run(IEnumerable<ModelledSource> modelled)
@@ -93,10 +111,11 @@ internal sealed class TransientSearch
         }
 
         // Single bursts go first, because they would show at every period.
-        Search(folds: false);
+        using PeakFinder peaks = newPeakFinder();
+        Search(peaks, folds: false);
         if (limits.Folds)
         {
-            Search(folds: true);
+            Search(peaks, folds: true);
         }
 
         return [.. found.Where(IsListed).OrderBy(detection => detection.LogExpected)];
@@ -121,9 +140,10 @@ internal sealed class TransientSearch
         }
     }
 
-    private void Search(bool folds)
+    private void Search(PeakFinder peaks, bool folds)
     {
-        for (int round = 1; Round(folds); round++)
+        TimeRange[] times = [WholeTrack];
+        for (int round = 1; (times = Round(peaks, folds, times)).Length > 0; round++)
         {
             if (round == MostRounds)
             {
@@ -134,16 +154,16 @@ internal sealed class TransientSearch
         }
     }
 
-    // Returns whether what it subtracted may have hidden something from the screen.
-    private bool Round(bool folds)
+    // Returns the times at which what it subtracted may have hidden something from the screen.
+    private TimeRange[] Round(PeakFinder peaks, bool folds, TimeRange[] times)
     {
         int before = found.Count;
-        Peak[] all = peaks.Find(folds, job);
+        Peak[] all = peaks.Find(folds, times, job);
         Queue<SourceCurve> curves = [];
-        (List<Pulses> failures, int tries) = ([], 0);
+        (List<Pulses> failures, List<Peak> tried) = ([], []);
         foreach (Peak peak in all.Where(peak => IsNew(peak.Place)))
         {
-            if (failures.Count == MostFailures || tries++ == MostTries)
+            if (failures.Count == MostFailures || tried.Count == MostTries)
             {
                 double sigmas = peak.Score * peaks.LevelOf(folds);
                 if (found.Count == before && trials.LogExpected(sigmas, folds, Axes.Ranges[0]) < logRate)
@@ -152,7 +172,7 @@ internal sealed class TransientSearch
                         Invariant($"below {sigmas:0.0} sigma were not examined. Clean deeper, or flag the data."));
                 }
 
-                return found.Count > before;
+                return found.Count > before ? [WholeTrack] : [];
             }
 
             job.Progress("Measuring candidates", (double)failures.Count / MostFailures);
@@ -164,25 +184,40 @@ internal sealed class TransientSearch
 
             SourceCurve curve = curves.Dequeue();
             Pulses pulses = Describe(curve);
-            IEnumerable<Peak> rivals = rest.Skip(1).TakeWhile(other => other.Score > AliasShare * peak.Score);
-            if (Examine(curve, pulses, [.. rivals.Take(MostAliases).Select(other => other.Place)]))
+
+            // A sidelobe must not pass, by luck, in the place of a stronger peak that has just failed.
+            IEnumerable<Peak> rivals = rest.Skip(1).TakeWhile(other => other.Score > AliasShare * peak.Score)
+                .Take(MostAliases).Concat(tried.Where(other => IsNew(other.Place)));
+            if (Examine(curve, pulses, [.. rivals.Select(other => other.Place)]))
             {
                 // The other curves still hold the sidelobes of what has now been subtracted.
-                (failures, tries, curves) = ([], 0, []);
+                (failures, tried, curves) = ([], [], []);
+                continue;
             }
-            else if (!failures.Exists(other => other.LiesMostlyIn(pulses) && pulses.LiesMostlyIn(other)))
+
+            tried.Add(peak);
+            if (!failures.Exists(other => other.LiesMostlyIn(pulses) && pulses.LiesMostlyIn(other)))
             {
                 failures.Add(pulses);
             }
         }
 
-        // The sidelobes of a burst matter once they raise the noise of its images by a tenth.
-        return !folds
-            && found.Skip(before).Any(burst => Math.Pow(burst.FluxJy / burst.ErrorJy, 2) > 0.2 * peaks.BeamCount);
+        return folds ? [] : [.. found.Skip(before).SelectMany(burst => Shadow(burst, peaks.BeamCount))];
+    }
+
+    // The sidelobes of a burst matter once they raise the noise of an image by a tenth. A longer boxcar dilutes them.
+    private IEnumerable<TimeRange> Shadow(Detection burst, double beamCount)
+    {
+        double excess = Math.Pow(burst.FluxJy / burst.ErrorJy, 2) / (0.2 * beamCount);
+        double longest = excess * burst.Pulses.Integrations.Count();
+        int reach = (int)Math.Min(Axes.Count, LeastShadowReach + (ShadowLengths * longest));
+        return excess > 1
+            ? burst.Pulses.Runs.Select(run => new TimeRange(run.First - reach, run.Count + (2 * reach)))
+            : [];
     }
 
     // A total intensity that falls is an eclipse or a dropout. It has to be subtracted, but it is no burst.
-    private bool IsListed(Detection detection) => isSigned || detection.FluxJy > 0;
+    private bool IsListed(Detection detection) => !detection.IsPart && (isSigned || detection.FluxJy > 0);
 
     private bool IsNew(Place place) => found.TrueForAll(other => coverage.SquaredWidths(other.Place, place) > 1);
 
@@ -203,6 +238,9 @@ internal sealed class TransientSearch
             / (1 + aliases.Sum(Odds)));
         found.Add(detection with
         {
+            IsPart = found.Exists(other => (other.IsPart || IsListed(other))
+                && detection.Pulses.LiesMostlyIn(other.Pulses) && other.Pulses.LiesMostlyIn(detection.Pulses)
+                && coverage.SquaredWidths(other.Place, detection.Place) < PartWidths * PartWidths),
             PlaceErrors =
                 (double.Hypot(errorL, Spread(place => place.L)), double.Hypot(errorM, Spread(place => place.M))),
         });
@@ -259,7 +297,9 @@ internal sealed class TransientSearch
             return false;
         }
 
-        Accept(detection, fits[1..]);
+        // Errors that the residual has at all times pull the place aside, though not the flux.
+        Place place = PlaceFit.Refine(store, curve, pulses, curve.Place, againstRest: true).Place;
+        Accept(Detect(SourceCurve.Measure(store, place), pulses) ?? detection, fits[1..]);
         return true;
     }
 
@@ -294,14 +334,14 @@ internal sealed class TransientSearch
         }
 
         var scatter = new BaselineScatter(store, curve, pulses);
-        double sigmas = scatter.SigmasOf(fluxJy);
+        double sigmas = BaselineScatter.SigmasOf(fluxJy / scatter.ErrorJy, scatter.Degrees);
         double logExpected = trials.LogExpected(sigmas, pulses.IsTrain, pulses.Bands);
         job.Verbose(
             Invariant($"{(pulses.IsTrain ? "Train" : "Burst")} at {Angle.FromRadians(curve.Place.L)} east, ") +
             Invariant($"{Angle.FromRadians(curve.Place.M)} north, in {pulses.Integrations.Count()} integrations ") +
             Invariant($"from number {pulses.Runs[0].First}: {claimed:0.0} sigma by the samples' noise, ") +
-            Invariant($"{sigmas:0.0} by the baselines' scatter."));
-        var detection = new Detection(curve, pulses, scatter.ErrorJy, sigmas, logExpected);
+            Invariant($"{sigmas:0.0} by the baselines' scatter, which has {scatter.Degrees:0} degrees of freedom."));
+        var detection = new Detection(curve, pulses, scatter.ErrorJy, sigmas, logExpected) { Degrees = scatter.Degrees };
         if (logExpected < logRate)
         {
             return detection;
