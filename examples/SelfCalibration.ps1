@@ -2,8 +2,7 @@
 .SYNOPSIS
 A flare seen through drifting gains, under no, ordinary and joint self-calibration.
 .DESCRIPTION
-This module has no ordinary self-calibration, which holds the model steady. Its curve is worked out instead: with
-each antenna's own errors solved, it divides every integration by the factor that best matches it to the steady model.
+The ordinary kind cleans with one steady term, and solves amplitudes and phases against that model, in turns.
 .PARAMETER OutputFolder
 Where the pictures go. Those of an earlier run are replaced.
 .PARAMETER Seed
@@ -22,20 +21,20 @@ param(
 $scenario = Get-Scenario drifting-gains
 $scenario.seed = $Seed
 $imaging = Get-ScenarioImaging $scenario
-$flare, $steady = $scenario.sources
+$flare = $scenario.sources[0]
 $at = @{ East = "$($flare.eastArcsec)arcsec"; North = "$($flare.northArcsec)arcsec" }
 $data = New-SimulatedVisibility $scenario
 Write-Host 'Cleaning a flare seen through drifting gains...'
 $joint = $data | Invoke-MultiBeamClean @imaging
 $jointCurve = $joint | Get-LightCurve @at -Measured
 
-# For separate points, the least-squares factor is the sum of model × flux over the sum of model².
-$meanJy = ($jointCurve | Measure-Object Flux -Average).Average
-$steadyJy2 = ($steady.ForEach{ $_.fluxJy * $_.fluxJy } | Measure-Object -Sum).Sum
-$ordinaryCurve = foreach ($point in $jointCurve) {
-    $factor = ($meanJy * $point.Flux + $steadyJy2) / ($meanJy * $meanJy + $steadyJy2)
-    [pscustomobject]@{ Mjd = $point.Mjd; Flux = $point.Flux / $factor }
+Write-Host 'Self-calibrating against a steady model...'
+$ordinary = $data | Invoke-HogbomClean @imaging -Iterations 100 -WarningAction SilentlyContinue
+foreach ($turn in 1..3) {
+    $ordinary = $ordinary | Invoke-SelfCalibration -SelfCalibration Full -TrustModel |
+        Invoke-HogbomClean -Iterations 200
 }
+$ordinaryCurve = $ordinary | Get-CalibratedVisibility | Get-LightCurve @at
 
 $perfect = $scenario.Clone()
 $perfect.Remove('gains')

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using MultiBeamClean.Formats.Polarisation;
 using MultiBeamClean.Jobs;
 using MultiBeamClean.Visibilities;
 

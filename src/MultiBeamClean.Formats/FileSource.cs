@@ -1,4 +1,4 @@
-using MultiBeamClean.Formats.Polarisation;
+using System.Collections.Concurrent;
 using MultiBeamClean.Jobs;
 using MultiBeamClean.Visibilities;
 
@@ -29,9 +29,11 @@ internal sealed class FileSource : IVisibilitySource
     private readonly IVisibilityFile file;
     private readonly Recipe[] recipes;
     private readonly int own;
+    private readonly Siblings? readWith;
+    private readonly ConcurrentDictionary<Correlation, Siblings> pairs = [];
 
-    private FileSource(IVisibilityFile file, Observation observation, Recipe[] recipes, int own) =>
-        (this.file, Observation, this.recipes, this.own) = (file, observation, recipes, own);
+    private FileSource(IVisibilityFile file, Observation observation, Recipe[] recipes, int own, Siblings? readWith) =>
+        (this.file, Observation, this.recipes, this.own, this.readWith) = (file, observation, recipes, own, readWith);
 
     public Observation Observation { get; }
 
@@ -42,17 +44,23 @@ internal sealed class FileSource : IVisibilitySource
         Siblings? siblings = wanted.Length > 1 ? new Siblings(wanted) : null;
         Recipe[] recipes = [.. wanted.Select(stokes =>
             Scaled(file, products => StokesConverter.TryCreate(products, stokes, "", Job.Default)))];
-        return [.. wanted.Select((stokes, index) =>
-            new FileSource(file, file.Observation with { Stokes = stokes, Siblings = siblings }, recipes, index))];
+        return [.. wanted.Select((stokes, index) => new FileSource(
+            file, file.Observation with { Stokes = stokes, Siblings = siblings }, recipes, index, siblings))];
     }
 
     public VisibilityBlock ReadBlock(int index) =>
-        Observation.Siblings?.ReadOnce(index, () => file.Read(index, recipes))?[own]
-            ?? file.Read(index, [recipes[own]])[0];
+        readWith?.ReadOnce(index, () => file.Read(index, recipes))?[own] ?? file.Read(index, [recipes[own]])[0];
 
-    public IVisibilitySource Product(Correlation product) => new FileSource(
-        file, Observation with { Siblings = null },
-            [Scaled(file, products => StokesConverter.Copying(products, product))], 0);
+    // Products come in fours, of which the outer two and the inner two are each read together.
+    public IVisibilitySource Product(Correlation product)
+    {
+        Correlation partner = product + 3 - (2 * ((product - Correlation.I) & 3));
+        Correlation[] pair = product < partner ? [product, partner] : [partner, product];
+        return new FileSource(
+            file, Observation with { Siblings = null },
+            Array.ConvertAll(pair, one => Scaled(file, products => StokesConverter.Copying(products, one))),
+            Array.IndexOf(pair, product), pairs.GetOrAdd(pair[0], _ => new Siblings([])));
+    }
 
     // A file that holds the Stokes parameters themselves has had its convention applied.
     private static Recipe Scaled(IVisibilityFile file, Recipe recipe) => products =>

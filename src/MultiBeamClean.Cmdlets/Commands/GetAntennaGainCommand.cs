@@ -19,7 +19,7 @@ public sealed class GetAntennaGainCommand : JobCmdlet
 
     private protected override void Process()
     {
-        if (InputObject.Record.State.Instrument.Gains is null)
+        if (!AntennaGains.AreSolved(InputObject.Record))
         {
             WriteWarning(InputObject.Record.Settings.Calibration.Mode == SelfCalibration.None
                 ? "This result has no gains. Clean with -SelfCalibration, or pipe it to Invoke-SelfCalibration."

@@ -16,7 +16,7 @@ public sealed class GetCalibratedVisibilityCommand : ComputeCmdlet
     private protected override void Process() => WriteObject(Run(job =>
     {
         VisibilitySet set = InputObject.Record.RequireVisibilities("Applying the gains");
-        if (InputObject.Record.State.Instrument.Gains is null)
+        if (!AntennaGains.AreSolved(InputObject.Record))
         {
             job.Warn("This result has no gains, so only its flags and weights are applied.");
         }

@@ -26,6 +26,9 @@ public sealed class InvokeSelfCalibrationCommand : ComputeCmdlet
     [ValidateNotNullOrEmpty]
     public string? ReferenceAntenna { get; set; }
 
+    [Parameter]
+    public SwitchParameter TrustModel { get; set; }
+
     private protected override void Process()
     {
         var options = new CleanOptions
@@ -34,6 +37,6 @@ public sealed class InvokeSelfCalibrationCommand : ComputeCmdlet
             SolutionInterval = SolutionInterval,
             ReferenceAntenna = ReferenceAntenna,
         };
-        WriteObject(Run(job => SelfCalibrationRun.Once(InputObject, options, job)));
+        WriteObject(Run(job => SelfCalibrationRun.Once(InputObject, options, job, TrustModel)));
     }
 }

@@ -15,9 +15,12 @@ public sealed class AntennaGain
     /// <summary>Null if all spectral windows share the gain.</summary>
     public int? Window { get; internal init; }
 
+    /// <summary>R or L, or X or Y. Null if both hands share the gain.</summary>
+    public string? Hand { get; internal init; }
+
     public double Amplitude { get; internal init; }
 
-    /// <summary>From −180 to 180, against the reference antenna. Under a delay, at the centre of the band.</summary>
+    /// <summary>From −180 to 180, against the reference antenna. At the middle of its window or band.</summary>
     public double PhaseDegrees { get; internal init; }
 
     /// <summary>The slope of the phase with frequency, in turns per hertz. Null if no delay was solved.</summary>

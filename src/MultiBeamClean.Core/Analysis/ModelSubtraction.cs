@@ -31,7 +31,8 @@ internal sealed class ModelSubtraction : IVisibilitySource
     public ModelSubtraction(CleanRecord record, ModelPart part, Func<double, double, bool> includes)
     {
         (set, reweighting) = (record.RequireVisibilities("Subtracting the model"), record.State.Noise);
-        (source, equation) = (set.Source, MeasurementEquation.Of(set, record.State.Instrument));
+        (source, equation) =
+            (reweighting?.SourceOf(set) ?? set.Source, MeasurementEquation.Of(set, record.State.Instrument));
         var functions = ModelFunctions.Of(record.RequireBasis("model visibilities"), record.Terms, set);
         IEnumerable<Component> PartOf(Component component)
         {

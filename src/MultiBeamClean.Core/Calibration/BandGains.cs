@@ -1,104 +1,116 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using MultiBeamClean.Instrument;
 using MultiBeamClean.Measurement;
 
 namespace MultiBeamClean.Calibration;
 
-/// <summary>One Gauss-Newton step for a delay across the band or for gains of each window.</summary>
-/// <param name="intervals">The interval of each of the set's times.</param>
-internal sealed class BandGains(MeasurementOperator data, SolutionIntervals intervals, double whiteVariance, Job job)
+/// <summary>Solves a delay across the band and gains for each window against a model, from one pass.</summary>
+internal sealed class BandGains(MeasurementOperator data, CalibrationOptions options, double whiteVariance, Job job)
 {
-    private int AntennaCount => data.Set.Antennas.Count;
-
-    /// <summary>Takes whichever of the two the residuals ask for more.</summary>
-    public GainSolution Solve(Explanation model, bool withAmplitudes)
+    /// <summary>The model's gains with other terms across the band. Null if there is nothing to change.</summary>
+    public BandSolution? Solve(Explanation model)
     {
-        if (Profiles().ToArray() is not [_, ..] profiles)
+        var sums = new BandSums(data.Samples, options.IntervalSeconds);
+        if (sums.Bands.Count == 1
+            || new SelfCalibrator(data, options, whiteVariance, job).ObstacleTo(model) is not null)
         {
-            return new GainSolution(null, 0);
+            return null;
         }
 
-        var sums = new GainSums(data, model, intervals.OfTimes, [], Array.ConvertAll(profiles, one => one.Values), job);
-        var present =
-            new GainSolver(sums, intervals.StartOf(model.Instrument.Gains), intervals.Steps, true, whiteVariance);
-        GainTable old = model.Instrument.Gains ?? intervals.Table(present);
-        double noise = present.Closure().VarianceOver(Math.Sqrt(intervals.Steps.Length), ofAmplitudes: false);
-        IEnumerable<Term> terms = profiles.Select((profile, at) =>
+        GainTable? old = model.Instrument.Gains;
+        Fill(sums, model);
+        GainTable? present = old?.Profiles.Length > 0
+            ? old with { Logs = [new Complex[old.Logs[0].Length], .. old.Logs[1..]] }
+            : null;
+        var choice = new BandChoice(sums, whiteVariance, options.Mode != SelfCalibration.Phase, job)
         {
-            bool isWindow = profile.Name != GainTable.Delay;
-            int known = Array.IndexOf(old.Names, profile.Name);
-            Complex[] logs = intervals.Gather(known >= 0 ? old.Logs[known + 1] : new Complex[old.Logs[0].Length]);
-            double evidence = Improve(logs, sums.Spectral[at], noise, isWindow, isAmplitude: false)
-                + (isWindow && withAmplitudes ? Improve(logs, sums.Spectral[at], noise, isWindow, isAmplitude: true)
-                    : 0);
-            return new Term(profile.Name, profile.Values, intervals.Spread(logs), evidence);
-        });
-        Term[] best =
-            [.. terms.GroupBy(term => term.Name == GainTable.Delay).MaxBy(kind => kind.Sum(one => one.Evidence))!];
-        IEnumerable<Term> others =
-            old.Names.Select((name, at) => new Term(name, old.Profiles[at], old.Logs[at + 1], 0));
-        Term[] all = [.. others.ExceptBy(best.Select(term => term.Name), term => term.Name), .. best];
-        GainTable gains = old with
-        {
-            Logs = [old.Logs[0], .. all.Select(term => term.Logs)],
-            Profiles = Array.ConvertAll(all, term => term.Profile),
-            Names = Array.ConvertAll(all, term => term.Name),
+            Spectra = data.Functions.Spectra(),
         };
-        return new GainSolution(gains, best.Sum(term => term.Evidence));
+        BandSolution? solution = choice.Solve(present);
+        return solution is null ? null : solution with { Gains = Joined(old, solution.Gains) };
     }
 
-    // Mends the amplitudes or the phases in place, and returns how much the residuals asked for that.
-    private double Improve(Complex[] logs, ModelSums[] cells, double noise, bool isWindow, bool isAmplitude)
+    /// <inheritdoc cref="BandShift.Of"/>
+    public (double L, double M)? ShiftOf(Explanation model)
     {
-        double ChangeOf(ModelSums cell)
+        var sums = new BandSums(data.Samples, options.IntervalSeconds);
+        double bandHz = data.Set.MaxFrequencyHz - data.Set.MinFrequencyHz;
+        return model.Instrument.Gains is { } gains
+            ? BandShift.Of(sums, Fill(sums, model), gains, bandHz, whiteVariance)
+            : null;
+    }
+
+    // The gain of all channels had taken up the mean of the other terms, and the constant gives that back.
+    private static GainTable? Joined(GainTable? old, GainTable? terms)
+    {
+        if (terms is null)
         {
-            Complex ratio = cell.ModelPower > 0 ? 1 + (cell.ModelResidual / cell.ModelPower) : 1;
-            return isAmplitude ? ratio.Magnitude - 1 : isWindow ? ratio.Phase : ratio.Imaginary;
+            return old?.Parameters > 0 ? old with { Logs = [old.Logs[0]], Profiles = [], Names = [] } : null;
         }
 
-        // What all amplitudes share in one window is the spectrum of the sky.
-        double[] changes = Array.ConvertAll(cells, ChangeOf);
-        double[] shared = [.. changes.Chunk(AntennaCount).Select(all => isAmplitude ? all.Average() : 0)];
-
-        // All antennas move at once, and each sees the others' errors as well as its own.
-        (double share, double evidence) = ((AntennaCount - 1.0) / AntennaCount, 0);
-        var smoother = new WalkSmoother(intervals.Steps, 1, 1);
-        for (int antenna = 0; antenna < AntennaCount; antenna++)
+        bool hasAmplitudes = Array.Exists(terms.Logs[1..], logs => Array.Exists(logs, log => log.Real != 0));
+        Complex[] constant = [.. terms.Logs[0].Select((log, at) =>
+            (old?.Logs[0][at] ?? 0) + (hasAmplitudes ? log : new Complex(0, log.Imaginary)))];
+        return (old ?? terms) with
         {
-            int[] places = [.. shared.Select((_, interval) => (interval * AntennaCount) + antenna)];
-            Complex[] steps =
-                Array.ConvertAll(places, at => (Complex)(share * (changes[at] - shared[at / AntennaCount])));
-            Complex[] values =
-                [.. places.Zip(steps, (at, step) => step + (isAmplitude ? logs[at].Real : logs[at].Imaginary))];
-            double[] weights = Array.ConvertAll(places, at => cells[at].ModelPower / noise);
-            Complex[] smooth = smoother.Smooth(values, weights, smoother.Choose(values, weights).Rate).Values;
-            evidence += smoother.Choose(steps, weights).Evidence;
-            foreach ((int at, Complex value) in places.Zip(smooth))
+            Logs = [constant, .. terms.Logs[1..]],
+            Profiles = terms.Profiles,
+            Names = terms.Names,
+        };
+    }
+
+    // Returns Σ w |M|² (u + iv), in seconds, for each interval and baseline.
+    private Complex[] Fill(BandSums sums, Explanation model)
+    {
+        var uvSeconds = new Complex[sums.IntervalCount * sums.Pairs.Length];
+        data.ForEachSlice(model, natural: true, sums.Intervals.Parts(),
+            sum => new Consumer(sums, uvSeconds, sum, model.Instrument.Gains), job);
+        data.Set.Processes.Sum(MemoryMarshal.Cast<ModelSums, double>(sums.Cells.AsSpan()));
+        data.Set.Processes.Sum(MemoryMarshal.Cast<Complex, double>(uvSeconds.AsSpan()));
+        return uvSeconds;
+    }
+
+    private sealed unsafe class Consumer(BandSums sums, Complex[] uvSeconds, DirectSum sum, GainTable? gains)
+        : ISliceConsumer
+    {
+        private readonly RowSums rows = new(sum, gains);
+
+        [MethodImpl(Simd.Hot)]
+        public void Add(int part)
+        {
+            (TimeSlice slice, int[] bands) = (sum.Slice, sums.Bands.OfChannels);
+            rows.LoadModel();
+            for (int first = 0, at = 0; first < slice.RowCount; first += Simd.Lanes)
             {
-                logs[at] = isAmplitude ? new(value.Real, logs[at].Imaginary) : new(logs[at].Real, value.Real);
+                for (int channel = slice.FirstChannel, end = channel + slice.ChannelCount; channel < end;)
+                {
+                    (int band, Floats power, Floats real, Floats imaginary) =
+                        (bands[channel], default, default, default);
+                    for (; channel < end && bands[channel] == band; channel++, at++)
+                    {
+                        Floats x = slice.Weights[at] * rows.ModelReal[at];
+                        Floats y = slice.Weights[at] * rows.ModelImaginary[at];
+                        power += Simd.Fma(x, rows.ModelReal[at], y * rows.ModelImaginary[at]);
+                        real += Simd.Fma(x, slice.Real[at], y * slice.Imaginary[at]);
+                        imaginary += Simd.Fma(x, slice.Imaginary[at], -(y * slice.Real[at]));
+                    }
+
+                    for (int lane = 0; lane < Simd.Lanes && first + lane < slice.RowCount; lane++)
+                    {
+                        ref readonly ChunkRow row = ref slice.Row(first + lane);
+                        int place = (sums.Intervals.OfTimes[row.Time] * sums.Pairs.Length) + row.Baseline;
+                        int sense = row.Antenna1 < row.Antenna2 ? 1 : -1;
+                        ref ModelSums cell = ref sums.Cells[(place * sums.Bands.Count) + band];
+                        cell.ModelPower += power[lane];
+                        cell.ModelResidual += new Complex(real[lane], sense * imaginary[lane]);
+                        uvSeconds[place] += (double)(sense * power[lane]) * new Complex(row.USeconds, row.VSeconds);
+                    }
+                }
             }
         }
 
-        return evidence;
+        public void Dispose() => rows.Dispose();
     }
-
-    private IEnumerable<(string Name, double[] Values)> Profiles()
-    {
-        VisibilitySet set = data.Set;
-        int[] windows = [.. set.Observation.Layouts.SelectMany(layout => layout.Windows)];
-        double[] hz = set.Survey.FrequenciesHz;
-        if (set.ChannelCount > set.Windows.Count)
-        {
-            double middleHz = Vectors.Dot(hz, data.Samples.ChannelWeights);
-            double bandHz = set.MaxFrequencyHz - set.MinFrequencyHz;
-            yield return (GainTable.Delay, Array.ConvertAll(hz, own => (own - middleHz) / bandHz));
-        }
-
-        foreach (int window in set.Windows.Count > 1 ? set.Windows : [])
-        {
-            yield return (GainTable.NameOfWindow(window), Array.ConvertAll(windows, own => own == window ? 1.0 : 0));
-        }
-    }
-
-    private sealed record Term(string Name, double[] Profile, Complex[] Logs, double Evidence);
 }

@@ -13,27 +13,17 @@ namespace MultiBeamClean.Calibration;
 /// </summary>
 internal sealed class GainSums
 {
-    /// <param name="intervals">The interval of each of the set's times.</param>
     /// <param name="free">Sources of 1 Jy.</param>
-    /// <param name="profiles">The functions of frequency that gains may have besides the constant.</param>
-    public GainSums(MeasurementOperator data, Explanation model, int[] intervals, Emitter[] free, double[][] profiles,
-        Job job)
+    public GainSums(MeasurementOperator data, Explanation model, SolutionIntervals intervals, Emitter[] free, Job job)
     {
-        (Intervals, AntennaCount) = (intervals, data.Set.Antennas.Count);
-        (IntervalCount, BaselineCount) = (intervals[^1] + 1, Baselines.CountOf(AntennaCount));
+        (Intervals, AntennaCount) = (intervals.OfTimes, data.Set.Antennas.Count);
+        (IntervalCount, BaselineCount) = (Intervals[^1] + 1, Baselines.CountOf(AntennaCount));
         Model = new ModelSums[IntervalCount * BaselineCount];
         Sources = Array.ConvertAll(free, _ => new SignalSums[Model.Length]);
-        Spectral = Array.ConvertAll(profiles, _ => new ModelSums[IntervalCount * AntennaCount]);
-        int partCount = Math.Min(64, IntervalCount);
-        int StartOf(int part) => part == partCount
-            ? intervals.Length
-            : Array.IndexOf(intervals, (int)((long)IntervalCount * part / partCount));
-        Range[] parts = [.. Enumerable.Range(0, partCount).Select(part => StartOf(part)..StartOf(part + 1))];
-        data.ForEachSlice(model, natural: true, parts,
-            sum => new Consumer(this, sum, model.Instrument.Gains, free, profiles), job);
+        data.ForEachSlice(
+            model, natural: true, intervals.Parts(), sum => new Consumer(this, sum, model.Instrument.Gains, free), job);
         IProcessGroup processes = data.Set.Processes;
-        Array.ForEach([Model, .. Spectral],
-            cells => processes.Sum(MemoryMarshal.Cast<ModelSums, double>(cells.AsSpan())));
+        processes.Sum(MemoryMarshal.Cast<ModelSums, double>(Model.AsSpan()));
         Array.ForEach(Sources, cells => processes.Sum(MemoryMarshal.Cast<SignalSums, double>(cells.AsSpan())));
     }
 
@@ -50,15 +40,11 @@ internal sealed class GainSums
 
     public SignalSums[][] Sources { get; }
 
-    /// <summary>[profile][interval × antennas + antenna], of the residual under the present gains.</summary>
-    public ModelSums[][] Spectral { get; }
-
     public static long BytesPerInterval(int antennaCount, int sourceCount) =>
         Baselines.CountOf(antennaCount)
             * ((2L * Unsafe.SizeOf<ModelSums>()) + (sourceCount * Unsafe.SizeOf<SignalSums>()));
 
-    private sealed class Consumer(GainSums sums, DirectSum sum, GainTable? gains, Emitter[] free, double[][] profiles)
-        : ISliceConsumer
+    private sealed class Consumer(GainSums sums, DirectSum sum, GainTable? gains, Emitter[] free) : ISliceConsumer
     {
         private readonly RowSums rows = new(sum, gains);
         private readonly ModelSums[] model = new ModelSums[TimeSlice.MostRows];
@@ -101,31 +87,8 @@ internal sealed class GainSums
                         applied[row] * (signal[row].SignalResidual + Complex.Conjugate(signal[row].ModelSignal));
                 }
             }
-
-            for (int profile = 0; profile < profiles.Length; profile++)
-            {
-                if (profiles[profile].AsSpan(slice.FirstChannel, slice.ChannelCount).ContainsAnyExcept(0))
-                {
-                    rows.SumModel(model, profiles[profile]);
-                    AddToAntennas(sums.Spectral[profile].AsSpan(interval * antennas.Length, antennas.Length));
-                }
-            }
         }
 
         public void Dispose() => rows.Dispose();
-
-        [MethodImpl(Simd.Hot)]
-        private void AddToAntennas(Span<ModelSums> cells)
-        {
-            for (int row = 0; row < sum.Slice.RowCount; row++)
-            {
-                (int p, int q) = (sum.Slice.Row(row).Antenna1, sum.Slice.Row(row).Antenna2);
-                (p, q) = (Math.Min(p, q), Math.Max(p, q));
-                cells[p].ModelPower += model[row].ModelPower;
-                cells[q].ModelPower += model[row].ModelPower;
-                cells[p].ModelResidual += model[row].ModelResidual;
-                cells[q].ModelResidual += Complex.Conjugate(model[row].ModelResidual);
-            }
-        }
     }
 }

@@ -40,7 +40,7 @@ internal sealed class SelfCalibrator(
         (GainTable? old, bool isAuto) = (model.Instrument.Gains, options.Mode == SelfCalibration.Auto);
         Emitter[] sources = free is null || !withAmplitudes ? [] : [Emitter.Like(free, Emitter.OneJansky)];
         var intervals = new SolutionIntervals(data, options.IntervalSeconds, job);
-        var sums = new GainSums(data, model, intervals.OfTimes, sources, [], job);
+        var sums = new GainSums(data, model, intervals, sources, job);
         var solver = new GainSolver(
             sums, intervals.StartOf(old), intervals.Steps, options.IntervalSeconds is null, whiteVariance);
         if (solver.SignalToNoise() is < CalibrationOptions.LeastSignalToNoise and double ratio)
@@ -81,12 +81,7 @@ internal sealed class SelfCalibrator(
             : new GainSolution(null, 0);
     }
 
-    /// <inheritdoc cref="BandGains"/>
-    public GainSolution SolveAcrossBand(Explanation model, bool withAmplitudes) => ObstacleTo(model) is not null
-        ? new GainSolution(null, 0)
-        : new BandGains(data, new(data, options.IntervalSeconds, job), whiteVariance, job).Solve(model, withAmplitudes);
-
-    private string? ObstacleTo(Explanation model) =>
+    public string? ObstacleTo(Explanation model) =>
         AntennaCount < CalibrationOptions.AntennasForPhases
             ? Invariant($"there are too few antennas ({AntennaCount}; phases need ")
                 + Invariant($"{CalibrationOptions.AntennasForPhases})")

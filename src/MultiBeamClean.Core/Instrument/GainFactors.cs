@@ -5,7 +5,7 @@ using System.Runtime.Intrinsics;
 
 namespace MultiBeamClean.Instrument;
 
-/// <summary>A table's gains, made ready to multiply rows by: a row takes no exponential unless it has profiles.</summary>
+/// <summary>A table's gains, ready to multiply rows by. A row takes no exponential unless it has profiles.</summary>
 internal sealed class GainFactors
 {
     private const int SamplesInVector = Simd.Lanes / 2;

@@ -75,18 +75,16 @@ internal sealed unsafe class RowSums : IDisposable
         sum.Add(signal, 1, SignalReal, SignalImaginary);
     }
 
-    /// <param name="profile">A factor on the weight of each channel of the set, if any.</param>
     [MethodImpl(Hot)]
-    public void SumModel(Span<ModelSums> rows, double[]? profile = null)
+    public void SumModel(Span<ModelSums> rows)
     {
         for (int group = 0, at = 0; group < Slice.GroupCount; group++)
         {
             Floats power = default, real = default, imaginary = default;
             for (int channel = 0; channel < Slice.ChannelCount; channel++, at++)
             {
-                float factor = profile is null ? 1 : (float)profile[Slice.FirstChannel + channel];
-                Floats weight = Slice.Weights[at] * factor, x = weight * ModelReal[at], y = weight * ModelImaginary[at];
-                power += Fma(x, ModelReal[at], y * ModelImaginary[at]) * factor;
+                Floats weight = Slice.Weights[at], x = weight * ModelReal[at], y = weight * ModelImaginary[at];
+                power += Fma(x, ModelReal[at], y * ModelImaginary[at]);
                 real += Fma(x, Slice.Real[at], y * Slice.Imaginary[at]);
                 imaginary += Fma(x, Slice.Imaginary[at], -(y * Slice.Real[at]));
             }

@@ -23,7 +23,7 @@ internal sealed unsafe class TimeSlice : IDisposable
     public TimeSlice(SampleChunk chunk)
     {
         this.chunk = chunk;
-        
+
         // Arrays that lie a whole number of pages apart would be mistaken for each other by the processor.
         Capacity = Math.Max(TargetVectors, chunk.WidestRow) | 36;
         memory = new NativeBuffer<Floats>((6 * MostGroups) + (3L * Capacity));

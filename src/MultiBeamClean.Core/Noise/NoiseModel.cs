@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using MultiBeamClean.Instrument;
 
 namespace MultiBeamClean.Noise;
 
@@ -34,6 +35,9 @@ internal sealed record NoiseModel(int AntennaCount, int[] Windows) : IReweightin
     /// <summary>[time × antennas + antenna].</summary>
     public double[] ByAntennaTime { get; init; } = [];
 
+    /// <summary>Like the weights, these must be applied as rows are loaded, before the hands are combined.</summary>
+    public HandGains? Hands { get; init; }
+
     public bool IsNeutral =>
         Flags.Starts.Length + UsualWeights.Length + ByGroup.Length + ByTime.Length + ByChannel.Length
             + ByAntennaTime.Length == 0;
@@ -45,6 +49,8 @@ internal sealed record NoiseModel(int AntennaCount, int[] Windows) : IReweightin
         return new(set.Antennas.Count,
             Array.ConvertAll(windows, window => Math.Max(0, Array.BinarySearch(known, window))));
     }
+
+    public IVisibilitySource SourceOf(VisibilitySet set) => Hands is null ? set.Source : new BalancedHands(set, Hands);
 
     public long KeyOf(in ChunkRow row) =>
         ((((long)row.Time * BaselineCount) + row.Baseline) * Windows.Length) + row.FirstChannel;

@@ -54,13 +54,9 @@ internal static class Account
 
     private static IEnumerable<CleanChoice> OfGains(CleanRecord record)
     {
-        if (record.State.Instrument.Gains is { } gains)
+        if (SelfCalibrationRun.Describe(record.State) is { } solved)
         {
-            string[] parts = ["phases", .. gains.HasAmplitudes
-                ? ["amplitudes"]
-                : Array.Empty<string>(), .. gains.Names.Select(name => name.Split(' ')[0] + "s").Distinct()];
-            yield return new("Self-calibration",
-                Invariant($"{string.Join(", ", parts)}; {gains.Parameters:N0} parameters"),
+            yield return new("Self-calibration", solved,
                 "they lower the objective by more than their price; position and flux scale stay where the data had "
                 + "them");
         }

@@ -16,12 +16,19 @@ internal static class SelfCalibrationRun
     /// <summary>
     /// The result with gains solved against its model, and its residuals made again. The model stays as it is.
     /// </summary>
-    public static CleanResult Once(CleanResult result, CleanOptions options, Job job)
+    /// <param name="trustsModel">Lets the gains take up every change that the model lacks.</param>
+    public static CleanResult Once(CleanResult result, CleanOptions options, Job job, bool trustsModel = false)
     {
         if (options.SelfCalibration == SelfCalibration.None)
         {
             throw new MultiBeamCleanException(
                 "InvalidArgument", "-SelfCalibration None would solve nothing. Give Phase, Full or Auto.");
+        }
+
+        if (trustsModel && options.SelfCalibration != SelfCalibration.Full)
+        {
+            throw new MultiBeamCleanException(
+                "InvalidArgument", "-TrustModel is about amplitudes. Give -SelfCalibration Full too.");
         }
 
         result.Record.RequireVisibilities("Self-calibration");
@@ -31,8 +38,10 @@ internal static class SelfCalibrationRun
         job = beams.Dirty.WithLimit(job);
         using var equations = new VisibilityEquations(beams, job);
         equations.Refresh(old.State.Explanation, rough: true, job);
-        CleanState state =
-            Solve(old.State, equations, beams, calibration, calibration.Mode != SelfCalibration.Phase, job);
+        CleanState state = trustsModel
+            ? old.State.Calibrated(OrdinaryGains.Solve(
+                equations.Operator, old.State.Explanation, calibration, equations.Noise.WhiteVariance, job))
+            : Solve(old.State, equations, beams, calibration, calibration.Mode != SelfCalibration.Phase, job);
         WarnOfObstacles(equations.Operator, state, calibration, equations.Noise.WhiteVariance, job);
         equations.Refresh(state.Explanation, rough: false, job);
         state = new CycleRules(beams, old.Settings, job).Assess(state, equations);
@@ -61,6 +70,21 @@ internal static class SelfCalibrationRun
         GainSolution solution = new SelfCalibrator(equations.Operator, options, equations.Noise.WhiteVariance, job)
             .Solve(state.Explanation, withAmplitudes, free);
         return state.Calibrated(solution.Gains);
+    }
+
+    /// <summary>What was solved, for the result's choices. Null if nothing was.</summary>
+    public static string? Describe(CleanState state)
+    {
+        GainTable? hands = state.Noise?.Hands?.Table;
+        GainTable[] tables = [.. new[] { state.Instrument.Gains, hands }.OfType<GainTable>()];
+        string?[] parts =
+        [
+            "phases", Array.Exists(tables, table => table.HasAmplitudes) ? "amplitudes" : null,
+            .. tables.SelectMany(table => table.Names).Select(name => name.Split(' ')[0] + "s").Distinct(),
+            hands is null ? null : "hands",
+        ];
+        return tables.Length == 0 ? null : Invariant(
+            $"{string.Join(", ", parts.OfType<string>())}; {tables.Sum(table => table.Parameters):N0} parameters");
     }
 
     public static void WarnOfObstacles(MeasurementOperator data, CleanState state, CalibrationOptions options,

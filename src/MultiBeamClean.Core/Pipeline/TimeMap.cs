@@ -24,6 +24,7 @@ internal sealed class TimeMap(double[] fromMjd, double[] toMjd)
 
     public NoiseModel? Of(NoiseModel? noise) => noise is null ? null : noise with
     {
+        Hands = noise.Hands is { } hands ? hands with { Table = Of(hands.Table)! } : null,
         ByTime = Rows(noise.ByTime),
         ByAntennaTime = Rows(noise.ByAntennaTime),
         Flags = FlagTable.Of(

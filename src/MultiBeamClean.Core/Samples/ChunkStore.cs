@@ -6,6 +6,7 @@ internal sealed class ChunkStore(VisibilitySet set, IReweighting? reweighting)
     private const int MostSamplesInChunk = 1 << 28;
 
     private readonly Lock gate = new();
+    private readonly IVisibilitySource source = reweighting?.SourceOf(set) ?? set.Source;
     private List<SampleChunk>? resident;
     private SampleChunk? streamed;
 
@@ -46,7 +47,7 @@ internal sealed class ChunkStore(VisibilitySet set, IReweighting? reweighting)
         foreach (Stretch stretch in Divide(long.MaxValue))
         {
             loaded.Add(new SampleChunk(set.Survey, stretch.Rows, stretch.Samples) { Reweighting = reweighting });
-            loaded[^1].Load(set.Source, stretch.FirstBlock, stretch.BlockCount, job);
+            loaded[^1].Load(source, stretch.FirstBlock, stretch.BlockCount, job);
             visit(loaded[^1]);
         }
 
@@ -67,7 +68,7 @@ internal sealed class ChunkStore(VisibilitySet set, IReweighting? reweighting)
 
         foreach (Stretch stretch in stretches)
         {
-            streamed.Load(set.Source, stretch.FirstBlock, stretch.BlockCount, job);
+            streamed.Load(source, stretch.FirstBlock, stretch.BlockCount, job);
             visit(streamed);
         }
     }

@@ -11,9 +11,9 @@ internal interface IVisibilitySource
     VisibilityBlock ReadBlock(int index);
 
     /// <summary>
-    /// The same blocks, rows and channels in one of the file's products, for exports. A view that adds to the values,
-    /// flags them or weighs them passes its source's product on as it is; any other does to the product what it does
-    /// to its own samples. Null if the products are lost.
+    /// The same blocks, rows and channels in one of the file's products, for exports and the gains of each hand. A view
+    /// that adds to the values, flags them or weighs them passes its source's product on as it is; any other does to
+    /// the product what it does to its own samples. Null if the products are lost.
     /// </summary>
     IVisibilitySource? Product(Correlation product) => null;
 }

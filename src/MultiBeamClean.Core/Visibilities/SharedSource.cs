@@ -18,6 +18,9 @@ internal sealed class SharedSource : IVisibilitySource
         pieces = [.. Enumerable.Range(0, whole.BlockCount * piecesInBlock).Where(piece => (piece + (piece / size)) % size == rank)];
     }
 
+    private SharedSource(SharedSource like, IVisibilitySource whole) =>
+        (this.whole, piecesInBlock, pieces) = (whole, like.piecesInBlock, like.pieces);
+
     public Observation Observation => whole.Observation;
 
     public int BlockCount => pieces.Length;
@@ -43,6 +46,9 @@ internal sealed class SharedSource : IVisibilitySource
             : throw new MultiBeamCleanException(
                 "RanksDiffer", $"{string.Join(", ", observation.Origins)}: the ranks of this job opened different data. Give each the same files; -Distributed shares out the rows.");
     }
+
+    public IVisibilitySource? Product(Correlation product) =>
+        whole.Product(product) is { } own ? new SharedSource(this, own) : null;
 
     public VisibilityBlock ReadBlock(int index)
     {

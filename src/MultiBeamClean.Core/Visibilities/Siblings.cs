@@ -13,6 +13,8 @@ internal sealed class Siblings(IReadOnlyList<Stokes> stokes)
     /// <summary>The same block of each source. A file that they share is read once, through whatever views.</summary>
     public static VisibilityBlock[] ReadTogether(IReadOnlyList<IVisibilitySource> sources, int index)
     {
+        // A view may itself read several products together.
+        Dictionary<(Siblings, int), VisibilityBlock[]>? outer = handed;
         handed = sources.Count > 1 ? [] : null;
         try
         {
@@ -20,7 +22,7 @@ internal sealed class Siblings(IReadOnlyList<Stokes> stokes)
         }
         finally
         {
-            handed = null;
+            handed = outer;
         }
     }
 

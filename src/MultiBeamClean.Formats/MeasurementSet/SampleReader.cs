@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using MultiBeamClean.Formats.MeasurementSet.Tables;
-using MultiBeamClean.Formats.Polarisation;
 using MultiBeamClean.Visibilities;
 
 namespace MultiBeamClean.Formats.MeasurementSet;

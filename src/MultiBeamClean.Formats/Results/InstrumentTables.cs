@@ -34,22 +34,12 @@ internal static class InstrumentTables
 
         if (record.State.Instrument.Gains is { } gains)
         {
-            writer.WriteTable("GAIN_ANTENNAS", [FitsColumn.Of("NAME", gains.Antennas)]);
-            foreach ((int term, Complex[] logs) in gains.Logs.Index())
-            {
-                FitsColumn?[] columns =
-                [
-                    RecordTable.Text("TERM", term == 0 ? "all channels" : gains.Names[term - 1]),
-                    Numbers("LOG_AMPLITUDE", Array.ConvertAll(logs, log => log.Real)),
-                    Numbers("PHASE", Array.ConvertAll(logs, log => log.Imaginary), "rad"),
-                    term == 0
-                        ? Numbers("SOLVED", Array.ConvertAll(gains.IsSolved, solved => solved ? 1.0 : 0))
-                        : Numbers("PROFILE", gains.Profiles[term - 1]),
-                    term == 0 ? Numbers("FLUX_ERRORS", gains.FluxErrors) : null,
-                    term == 0 ? Number("PARAMETERS", gains.Parameters) : null,
-                ];
-                writer.WriteTable("GAINS", [.. columns.OfType<FitsColumn>()], new FitsHeader().Set("EXTVER", term + 1));
-            }
+            WriteGains(writer, "GAIN", gains, null);
+        }
+
+        if (record.State.Noise?.Hands is { } hands)
+        {
+            WriteGains(writer, "HAND_GAIN", hands.Table, hands.Names);
         }
     }
 
@@ -69,11 +59,46 @@ internal static class InstrumentTables
 
     public static CleanState Read(FitsFile file, CleanState state, int timeCount) => state with
     {
-        Noise = file.Find("NOISE") is { } noise ? ReadNoise(new RecordRow(noise.ReadTable()), timeCount) : null,
-        Instrument = file.Find("GAIN_ANTENNAS") is { } antennas
-            ? state.Instrument with { Gains = ReadGains(file, antennas.ReadTable().Strings("NAME"), timeCount) }
+        Noise = file.Find("NOISE") is { } noise
+            ? ReadNoise(new RecordRow(noise.ReadTable()), timeCount) with { Hands = ReadHands(file, timeCount) }
+            : null,
+        Instrument = ReadGains(file, "GAIN", timeCount) is { } gains
+            ? state.Instrument with { Gains = gains }
             : state.Instrument,
     };
+
+    private static void WriteGains(FitsWriter writer, string name, GainTable gains, string? hands)
+    {
+        writer.WriteTable($"{name}_ANTENNAS", [FitsColumn.Of("NAME", gains.Antennas)]);
+        foreach ((int term, Complex[] logs) in gains.Logs.Index())
+        {
+            FitsColumn?[] columns =
+            [
+                RecordTable.Text("TERM", term == 0 ? "all channels" : gains.Names[term - 1]),
+                Numbers("LOG_AMPLITUDE", Array.ConvertAll(logs, log => log.Real)),
+                Numbers("PHASE", Array.ConvertAll(logs, log => log.Imaginary), "rad"),
+                term == 0
+                    ? Numbers("SOLVED", Array.ConvertAll(gains.IsSolved, solved => solved ? 1.0 : 0))
+                    : Numbers("PROFILE", gains.Profiles[term - 1]),
+                term == 0 ? Numbers("FLUX_ERRORS", gains.FluxErrors) : null,
+                term == 0 ? Number("PARAMETERS", gains.Parameters) : null,
+                term == 0 && hands is not null ? RecordTable.Text("HANDS", hands) : null,
+            ];
+            writer.WriteTable($"{name}S", [.. columns.OfType<FitsColumn>()], new FitsHeader().Set("EXTVER", term + 1));
+        }
+    }
+
+    private static HandGains? ReadHands(FitsFile file, int timeCount)
+    {
+        if (ReadGains(file, "HAND_GAIN", timeCount) is not { } table)
+        {
+            return null;
+        }
+
+        var row = new RecordRow(file.Require("HAND_GAINS").ReadTable());
+        row.Require(row.Text("HANDS") is "RL" or "XY", "the hands are neither RL nor XY");
+        return new HandGains(table, row.Text("HANDS"));
+    }
 
     private static NoiseModel ReadNoise(RecordRow row, int timeCount)
     {
@@ -93,10 +118,15 @@ internal static class InstrumentTables
         };
     }
 
-    private static GainTable ReadGains(FitsFile file, string[] antennas, int timeCount)
+    private static GainTable? ReadGains(FitsFile file, string name, int timeCount)
     {
-        file.Require("GAINS");
-        RecordRow[] terms = [.. file.FindAll("GAINS").Select(hdu => new RecordRow(hdu.ReadTable()))];
+        if (file.Find($"{name}_ANTENNAS")?.ReadTable().Strings("NAME") is not { } antennas)
+        {
+            return null;
+        }
+
+        file.Require($"{name}S");
+        RecordRow[] terms = [.. file.FindAll($"{name}S").Select(hdu => new RecordRow(hdu.ReadTable()))];
         int count = timeCount * antennas.Length;
         Complex[] LogsOf(RecordRow row) => [.. row.Numbers("LOG_AMPLITUDE", count)
             .Zip(row.Numbers("PHASE", count), (size, phase) => new Complex(size, phase))];

@@ -1,5 +1,5 @@
 using MultiBeamClean.Formats.Fits;
-using MultiBeamClean.Formats.Polarisation;
+using MultiBeamClean.Visibilities;
 
 namespace MultiBeamClean.Formats.UvFits;
 

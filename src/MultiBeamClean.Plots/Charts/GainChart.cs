@@ -18,7 +18,7 @@ internal static class GainChart
             panels.Add(("Delay (ns)", gain => 1e9 * (gain.DelaySeconds ?? 0)));
         }
 
-        // An antenna's windows share its line style. A key to more lines than there are styles would mislead.
+        // An antenna's windows and hands share its style. A key to more lines than there are styles would mislead.
         var series = gains.GroupBy(gain => $"{gain.Label} {gain.Value.Antenna}".Trim(), gain => gain.Value).ToList();
         bool hasKey = series.Count <= LineChart.StyleCount;
         var clock = new ClockAxis([.. all.Select(gain => gain.Mjd).Distinct().Order()]);
@@ -30,7 +30,7 @@ internal static class GainChart
             foreach ((int index, IEnumerable<AntennaGain> own) in series.Index())
             {
                 job.Cancellation.ThrowIfCancellationRequested();
-                foreach (AntennaGain[] run in own.GroupBy(gain => gain.Window).SelectMany(Runs))
+                foreach (AntennaGain[] run in own.GroupBy(gain => (gain.Window, gain.Hand)).SelectMany(Runs))
                 {
                     double[] xs = Array.ConvertAll(run, gain => clock.PositionOf(gain.Mjd));
                     bool isShort = (xs[^1] - xs[0]) * chart.Area.Width <= 3 * clock.Length;

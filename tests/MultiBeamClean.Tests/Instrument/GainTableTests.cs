@@ -43,7 +43,8 @@ public sealed class GainTableTests
             table.Apply(new ChunkRow(0, 0, 0, 1, 0, first, count, 2, 0), values, power);
             Assert.All(Enumerable.Range(first, count), at =>
             {
-                Complex expected = new Complex(1, at % 3) * Complex.Pow(Gain(5, at) * Complex.Conjugate(Gain(3, at)), power);
+                Complex expected =
+                    new Complex(1, at % 3) * Complex.Pow(Gain(5, at) * Complex.Conjugate(Gain(3, at)), power);
                 var actual = new Complex(values[at - first].Real, values[at - first].Imaginary);
                 Assert.InRange((actual / expected - 1).Magnitude, 0, 1e-6);
             });

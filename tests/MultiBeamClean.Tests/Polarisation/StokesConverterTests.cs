@@ -1,5 +1,4 @@
 using System.Numerics;
-using MultiBeamClean.Formats.Polarisation;
 
 namespace MultiBeamClean.Tests.Polarisation;
 

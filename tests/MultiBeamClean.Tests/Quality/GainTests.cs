@@ -75,6 +75,23 @@ public sealed class GainTests : IDisposable
         Assert.InRange(further.NoiseJy, 0, first.NoiseJy / 10);
     }
 
+    [Theory]
+    [InlineData(true, 1, 1.02)]
+    [InlineData(false, 2.7, 3.1)]
+    public void OnlyATrustedModelFlattensAFlare(bool trustsModel, double leastRatio, double mostRatio)
+    {
+        KnownSky lone = Field("merlin");
+        lone.Scenario = lone.Scenario with { Sources = [] };
+        lone.Add(3, 4, 3, MultiBeamClean.Simulation.LightCurveShape.Flare(2, 0.6, 0.08), index: 0);
+        CleanResult steady = Clean(lone, lone.Observe(), new() { IsHogbom = true, Iterations = 15 });
+        CleanResult once =
+            SelfCalibrationRun.Once(steady, new() { SelfCalibration = SelfCalibration.Full }, Job.Default, trustsModel);
+        var view = new ModelSubtraction(once.Record, ModelPart.All, (_, _) => false);
+        double[] curveJy = [.. SamplesOf(once.Record.Visibilities!.Derive(view, Job.Default))
+            .GroupBy(one => one.Time).Select(all => all.Average(one => one.Value.Magnitude))];
+        Assert.InRange(curveJy.Max() / curveJy.Min(), leastRatio, mostRatio);
+    }
+
     [Fact]
     public void ASolutionIntervalHoldsEachGainStill()
     {

@@ -1,8 +1,6 @@
 using System.Runtime.CompilerServices;
-using MultiBeamClean.Jobs;
-using MultiBeamClean.Visibilities;
 
-namespace MultiBeamClean.Formats.Polarisation;
+namespace MultiBeamClean.Visibilities;
 
 /// <summary>Forms one polarisation, and its weight, from one or two of a file's correlation products.</summary>
 internal sealed class StokesConverter
