@@ -1,7 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
-using MultiBeamClean.Instrument;
 using MultiBeamClean.Measurement;
 using MultiBeamClean.Model;
 using MultiBeamClean.Variability;
@@ -14,7 +11,7 @@ internal sealed record CommonFactor(double[] Logs, double[] Errors, double Param
 /// <summary>
 /// A gain common to all antennas changes every source alike, and nothing else tells it from a source's own change. So
 /// the brightest sources, and the rest of the sky as one, are measured apart as witnesses. A factor is taken only if
-/// more of them share it than stay steady, and it is solved from those alone.
+/// they bear it out, and it is solved with those that have a change of their own left free.
 /// </summary>
 internal sealed class CommonGain
 {
@@ -30,6 +27,12 @@ internal sealed class CommonGain
 
     // [witness][time]: its flux in the uncorrected data over its mean, less one, and the inverse variance of that.
     private readonly double[][] changes, weights;
+
+    // [time]: the inverse of the covariance of those changes.
+    private readonly double[][][] precisions;
+
+    // [time]: that times the changes, less what errors of the steady fluxes explain.
+    private readonly double[][] pulls;
 
     public CommonGain(MeasurementOperator data, Explanation model, RestoringBeam beam, double whiteVariance, Job job)
     {
@@ -54,11 +57,12 @@ internal sealed class CommonGain
 
         double[] shared = model.Instrument.Gains?.SharedLogs() ?? new double[sums.Length];
         (changes, weights) = (Vectors.Zeros<double>(count, sums.Length), Vectors.Zeros<double>(count, sums.Length));
+        precisions = new double[sums.Length][][];
         foreach ((int time, double[] own) in all.Chunk(Witnesses.SumCount(count)).Index())
         {
             double applied = Math.Exp(2 * shared[time]);
-            foreach ((int witness, (double change, double weight)) in Witnesses.Solve(own, count, whiteVariance)
-                .Index())
+            ((double Change, double Weight)[] each, precisions[time]) = Witnesses.Solve(own, count, whiteVariance);
+            foreach ((int witness, (double change, double weight)) in each.Index())
             {
                 double fitted = witness == sources.Length ? 1
                     : sources[witness].Sum(part => part.CoefficientsAt(time)[0])
@@ -72,10 +76,45 @@ internal sealed class CommonGain
             double mean = Vectors.Dot(changes[witness], weights[witness]) / weights[witness].Sum();
             changes[witness] = Array.ConvertAll(changes[witness], change => double.IsFinite(mean) ? change - mean : 0);
         }
+
+        double[][] byTime = Vectors.Transpose(changes);
+        double[] errors = new GramFactor([.. changes.Select((_, row) => Total(precisions.Select(one => one[row])))], 1e-6)
+            .Solve(Total(precisions.Zip(byTime, Vectors.Multiply)));
+        pulls = [.. precisions.Zip(byTime, (own, change) => Vectors.Multiply(own, Vectors.Sum(change, -1, errors)))];
     }
+
+    private double[] Together => [.. changes.Select(_ => 1.0)];
 
     /// <summary>Null if the sources share no change.</summary>
     public CommonFactor? Solve()
+    {
+        if ((Dissenters() ?? BesideOneSource()) is not { } free)
+        {
+            return null;
+        }
+
+        (double[] means, double[] total) = Series([.. free.Select(Alone), Together]);
+        Complex[] values = Array.ConvertAll(means, mean => (Complex)mean);
+        var smoother = new WalkSmoother(WalkSmoother.StepsOf(timesMjd), PriorVariance, 1);
+        (double rate, double evidence) = smoother.Choose(values, total);
+        if (evidence < Objective.PriceOf(1))
+        {
+            return null;
+        }
+
+        // Dividing by less than a twentieth would turn a dropout into interference.
+        (Complex[] smooth, double[] variances, double parameters) = smoother.Smooth(values, total, rate);
+        double[] logs = Array.ConvertAll(smooth, change => Math.Log(Math.Max(0.05, 1 + change.Real)));
+        return new CommonFactor(logs, Array.ConvertAll(variances, Math.Sqrt), parameters, evidence);
+    }
+
+    private static double[] Total(IEnumerable<double[]> vectors) =>
+        vectors.Aggregate((sum, next) => Vectors.Sum(sum, 1, next));
+
+    private double[] Alone(int witness) => [.. changes.Select((_, other) => other == witness ? 1.0 : 0)];
+
+    // The witnesses that do not share a change, if more share it than stay steady.
+    private int[]? Dissenters()
     {
         int[] all = [.. Enumerable.Range(0, changes.Length)];
         double[] sizes = Array.ConvertAll(all, witness => SignificantRms(changes[witness], weights[witness]));
@@ -91,22 +130,41 @@ internal sealed class CommonGain
             best = votes > Math.Max(1, against) && votes > best.Intersect(changing).Count() ? agreeing : best;
         }
 
-        double[] total = [.. timesMjd.Select((_, time) => best.Sum(witness => weights[witness][time]))];
-        Complex[] means = [.. total.Select((weight, time) => weight > 0
-            ? (Complex)(best.Sum(witness => weights[witness][time] * changes[witness][time]) / weight)
-            : 0)];
-        var smoother = new WalkSmoother(WalkSmoother.StepsOf(timesMjd), PriorVariance, 1);
-        (double rate, double evidence) = smoother.Choose(means, total);
-        if (evidence < Objective.PriceOf(1))
+        return best.Length > 0 ? [.. all.Except(best)] : null;
+    }
+
+    // The parts of one resolved source are hard to measure apart, and so to poll. There a factor beside one free source
+    // must explain more than two free sources do, or the rest alone, and most of what is left for all to explain.
+    private int[]? BesideOneSource()
+    {
+        int[] sources = [.. Enumerable.Range(0, changes.Length - 1)];
+        if (sources.Length < 2)
         {
             return null;
         }
 
-        // Dividing by less than a twentieth would turn a dropout into interference.
-        (Complex[] smooth, double[] variances, double parameters) = smoother.Smooth(means, total, rate);
-        double[] logs = Array.ConvertAll(smooth, change => Math.Log(Math.Max(0.05, 1 + change.Real)));
-        return new CommonFactor(logs, Array.ConvertAll(variances, Math.Sqrt), parameters, evidence);
+        int free = sources.MaxBy(one => GainOf(Alone(one), Together));
+        double rival = sources.Select(other => GainOf(Alone(free), Alone(other))).Append(GainOf(Alone(sources.Length)))
+            .Append((GainOf(Alone(free)) + GainOf(Vectors.Identity(changes.Length))) / 2).Max();
+        return GainOf(Alone(free), Together) - rival > Objective.PriceOf(1, pulls.Length) - pulls.Length ? [free] : null;
     }
+
+    // The χ² that some ways of changing explain when they are free at every time, beyond what noise would give them.
+    private double GainOf(params double[][] ways) =>
+        FitsOf(ways).Sum(one => Vectors.Dot(one.Pull, one.Factor.Solve(one.Pull)) - one.Factor.Kept.Length);
+
+    // The change in the last way at each time, with the others free, and its inverse variance.
+    private (double[] Values, double[] Weights) Series(double[][] ways)
+    {
+        (var fits, double[] last) = (FitsOf(ways).ToArray(), Vectors.Identity(ways.Length)[^1]);
+        return (
+            Array.ConvertAll(fits, one => one.Factor.Solve(one.Pull)[^1]),
+            Array.ConvertAll(fits, one => one.Factor.Solve(last)[^1] is > 0 and double variance ? 1 / variance : 0));
+    }
+
+    private IEnumerable<(GramFactor Factor, double[] Pull)> FitsOf(double[][] ways) => precisions.Zip(pulls, (own, pull) =>
+        (new GramFactor(Vectors.Multiply(Vectors.Multiply(ways, own), Vectors.Transpose(ways)), 1e-4),
+            Vectors.Multiply(ways, pull)));
 
     // Each is the compact components within a beam of a peak. A source whose mean is near zero cannot show a factor.
     private static Component[][] BrightestSources(SkyModel model, RestoringBeam beam)
@@ -139,84 +197,5 @@ internal sealed class CommonGain
         Detection found = new VariabilityTest(timesMjd, ownWeights).Run(values, 1);
         return found.LogProbability > Math.Log(Objective.FalseAlarmRate) ? 0
             : Math.Sqrt(Vectors.Dot(Vectors.Product(found.Template, found.Template), ownWeights) / ownWeights.Sum());
-    }
-
-    /// <summary>
-    /// Sums, at each time, the products of the witnesses' visibilities and the residual with each other.
-    /// </summary>
-    private sealed unsafe class Witnesses(
-        DirectSum sum, GainTable? gains, Emitter[][] steady, Emitter[] taken, double[][] sums) : ISliceConsumer
-    {
-        private readonly RowSums rows = new(sum, gains);
-        private readonly NativeBuffer<Floats> memory = new(2L * steady.Length * sum.Slice.Capacity);
-
-        /// <summary>A square matrix with the residual last, and then the number of samples.</summary>
-        public static int SumCount(int witnessCount) => ((witnessCount + 1) * (witnessCount + 1)) + 1;
-
-        /// <summary>The share by which each witness should be brighter, and the inverse variance of that.</summary>
-        public static (double Change, double Weight)[] Solve(double[] sums, int count, double whiteVariance)
-        {
-            double[][] matrix = [.. sums[..^1].Chunk(count + 1)];
-            double[] gradient = matrix[count][..count];
-
-            // A rest that is nothing but rounding is left out.
-            double least = 1e-8 * matrix[0][0];
-            var factor = new GramFactor(
-                [.. matrix[..count].Select((row, at) => row[at] > least ? row[..count] : new double[count])], 1e-4);
-            double[] changes = factor.Solve(gradient);
-            double left = (matrix[count][count] - Vectors.Dot(changes, gradient)) / ((2 * sums[^1]) - count);
-            double variance = double.MaxNumber(whiteVariance, left);
-            return [.. Vectors.Identity(count).Select((unit, at) =>
-                (changes[at], factor.Solve(unit)[at] is > 0 and double own ? 1 / (own * variance) : 0))];
-        }
-
-        [MethodImpl(Simd.Hot)]
-        public void Add(int part)
-        {
-            TimeSlice slice = sum.Slice;
-            int count = steady.Length + 2;
-            Floats** real = stackalloc Floats*[count], imaginary = stackalloc Floats*[count];
-            for (int at = 0; at < steady.Length; at++)
-            {
-                real[at] = memory.Pointer + (2 * at * slice.Capacity);
-                imaginary[at] = real[at] + slice.Capacity;
-                new Span<Floats>(real[at], 2 * slice.Capacity).Clear();
-                sum.Add(steady[at], 1, real[at], imaginary[at]);
-            }
-
-            rows.LoadModel();
-            sum.Add(taken, -1, rows.ModelReal, rows.ModelImaginary);
-            real[count - 2] = rows.ModelReal;
-            imaginary[count - 2] = rows.ModelImaginary;
-            real[count - 1] = slice.Real;
-            imaginary[count - 1] = slice.Imaginary;
-            double[] own = sums[slice.Time];
-            for (int row = 0; row < count; row++)
-            {
-                for (int column = 0; column <= row; column++)
-                {
-                    Floats total = default;
-                    for (int at = 0, end = slice.VectorCount; at < end; at++)
-                    {
-                        Floats product =
-                            Simd.Fma(real[row][at], real[column][at], imaginary[row][at] * imaginary[column][at]);
-                        total = Simd.Fma(slice.Weights[at], product, total);
-                    }
-
-                    own[(column * count) + row] = own[(row * count) + column] += Vector256.Sum(total);
-                }
-            }
-
-            for (int at = 0; at < slice.VectorCount; at++)
-            {
-                own[^1] += Vector256.Sum(Vector256.GreaterThan(slice.Weights[at], Floats.Zero) & Floats.One);
-            }
-        }
-
-        public void Dispose()
-        {
-            rows.Dispose();
-            memory.Dispose();
-        }
     }
 }

@@ -54,18 +54,19 @@ internal static class Conclusion
     // The polished model, with the errors and verdicts that the fit before polishing gives its sources.
     private static SkyModel Vetted(Fit fit, SkyModel polished)
     {
-        var claims = new Claims(fit.Data, fit.State.Explanation, fit.Beam, fit.Imager.WhiteVariance, fit.Job);
-        var vetter = new Vetter(fit.Data, fit.State.Explanation, fit.Imager.WhiteVariance, fit.Job);
+        Claims claims = fit.Claims;
         Component[] sources = fit.Model.Sources;
         double TrialsOf(int at) => sources[at].Finding?.Trials ?? (2 * fit.Imager.BlindTrials);
         int[] varying = [.. Enumerable.Range(0, sources.Length).Where(at => sources[at].Variation is not null)];
         int[] moving = [.. Enumerable.Range(0, sources.Length).Where(at => sources[at].Motion.Moves)];
-        Finding[] findings = vetter.Assess(
+        Claim[] changes = claims.OfVariation([.. varying.Select(at => (sources[at], TrialsOf(at)))]);
+        Finding[] findings = fit.Vetter.Assess(
         [
-            .. claims.OfVariation([.. varying.Select(at => (sources[at], TrialsOf(at)))]),
+            .. changes,
             .. moving.Select(at => claims.OfMotion(
                 sources[at], TrialsOf(at), MotionStep.ChiSquaredOfVelocity(fit, sources[at]))),
         ]);
+        fit.AgainstBlankSky(changes, findings).CopyTo(findings, 0);
         ILookup<int, Finding> bySource =
             varying.Concat(moving).Zip(findings).ToLookup(one => one.First, one => one.Second);
         return polished with

@@ -3,6 +3,7 @@ using MultiBeamClean.Deconvolution;
 using MultiBeamClean.Measurement;
 using MultiBeamClean.Model;
 using MultiBeamClean.Noise;
+using MultiBeamClean.Variability;
 
 namespace MultiBeamClean.Pipeline;
 
@@ -68,6 +69,22 @@ internal sealed class Fit(Imager imager, CleanState state, ProbeSums? known = nu
         MisfitJy2 * (1 - Math.Min(1, imager.WhiteVariance / NoiseScale)) / Math.Pow(imager.NoiseJy, 2);
 
     public ResidualPass Residuals => visit => Data.ForEachChunk(state.Explanation, Job, visit);
+
+    public Claims Claims => new(Data, state.Explanation, Beam, imager.WhiteVariance, Job);
+
+    public Vetter Vetter => new(Data, state.Explanation, imager.WhiteVariance, Job);
+
+    /// <summary>The findings on some changes that this model holds, once blank sky has had its say.</summary>
+    public Finding[] AgainstBlankSky(Claim[] changes, Finding[] findings)
+    {
+        // Where the residuals pass for noise, blank sky has not been seen to spread half as much as this.
+        const double MostSpread = 10;
+        bool isInDoubt = changes.Zip(findings).Any(one => one.Second.IsSky && (HoldsMoreThanNoise
+            || one.Second.LogProbability > MostSpread * Math.Log(Objective.FalseAlarmRate / one.First.Trials)));
+        return isInDoubt
+            ? [.. changes.Zip(findings, new BlankSky(Claims, imager.Beams.Geometry).Judge)]
+            : findings[..changes.Length];
+    }
 
     public Fit With(CleanState next) => new(imager, next, next.Explanation == state.Explanation ? sums : null);
 

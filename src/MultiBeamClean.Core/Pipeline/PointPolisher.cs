@@ -1,6 +1,7 @@
 using MultiBeamClean.Bases;
 using MultiBeamClean.Measurement;
 using MultiBeamClean.Model;
+using MultiBeamClean.Variability;
 
 namespace MultiBeamClean.Pipeline;
 
@@ -50,13 +51,8 @@ internal static class PointPolisher
 
     private static SourceSums[]? MeasureNaturally(Fit fit, Component[] alone)
     {
-        // A sunflower's spiral spreads the places evenly without lining them up.
-        double radius = fit.Imager.Beams.Geometry.MOf(0);
-        IEnumerable<Emitter> blanks = Enumerable.Range(0, BlankPlaces)
-            .Select(place => (Reach: radius * Math.Sqrt((place + 0.5) / BlankPlaces),
-                Turn: Math.SinCos(2.39996 * place)))
-            .Select(place => new Emitter(place.Reach * place.Turn.Sin, place.Reach * place.Turn.Cos,
-                Emitter.OneJansky));
+        IEnumerable<Emitter> blanks = BlankSky.Places(fit.Imager.Beams.Geometry, BlankPlaces)
+            .Select(place => new Emitter(place.L, place.M, Emitter.OneJansky));
         Emitter[] places = [.. alone.Select(fit.Data.Functions.EmitterOf), .. blanks];
         SourceSums[] sums = SourceProbe.Measure(fit.Data, fit.State.Explanation, places, fit.Imager.Spectra,
             natural: true, fit.Job).Sources;

@@ -4,7 +4,7 @@ namespace MultiBeamClean.Tests.Gridding;
 
 public class GridderTests
 {
-    public static TheoryData<int> Seeds => [.. Enumerable.Range(0, 48)];
+    public static TheoryData<int> Seeds => [.. Enumerable.Range(0, 56)];
 
     [Theory]
     [MemberData(nameof(Seeds))]
@@ -72,6 +72,7 @@ public class GridderTests
             Accuracy = new[] { 1e-5, 1e-3, 1e-5, 1e-6 }[seed % 4];
             int size = Random.Next(16, 130);
             double halfField = new[] { 1e-4, 0.02, 0.4 }[seed % 3], cell = 2 * halfField / size, swingRadians = Math.Pow(10, (4 * Random.NextDouble()) - 2.5);
+            swingRadians = seed < 48 ? swingRadians : 30 + (20 * (seed - 48));
             Set = RandomData.Visibilities(seed, Random.Next(20, 150), Random.Next(1, 12), 0.499 / cell * (seed % 5 == 0 ? 0.05 : 1), swingRadians / (Math.PI * halfField * halfField));
             Geometry = new ImageGeometry(size, size, Angle.FromRadians(cell), Set.PhaseCentre);
 

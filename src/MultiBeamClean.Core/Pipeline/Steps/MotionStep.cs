@@ -73,10 +73,8 @@ internal sealed class MotionStep : IStep
         }
 
         mover = next.Model.Sources[0];
-        Claim claim = new Claims(next.Data, next.State.Explanation, fit.Beam, fit.Imager.WhiteVariance, fit.Job)
-            .OfMotion(mover, 2.0 * fit.Model.Sources.Length, ChiSquaredOfVelocity(next, mover));
-        Finding finding = new Vetter(next.Data, next.State.Explanation, fit.Imager.WhiteVariance, fit.Job)
-            .Assess([claim])[0];
+        Claim claim = next.Claims.OfMotion(mover, 2.0 * fit.Model.Sources.Length, ChiSquaredOfVelocity(next, mover));
+        Finding finding = next.Vetter.Assess([claim])[0];
         string place = $"{Angle.FromRadians(mover.L)} east, {Angle.FromRadians(mover.M)} north";
         return finding.IsSky
             ? Proposal.Measured(fit, next.With(next.Model.Replace(mover, mover with { Finding = finding })),

@@ -39,8 +39,6 @@ internal sealed class VariableStep(bool isBlind) : IStep
     {
         Imager imager = fit.Imager;
         ScoreMap? map = isBlind ? Search(fit) : null;
-        var claims = new Claims(fit.Data, fit.State.Explanation, fit.Beam, imager.WhiteVariance, fit.Job);
-        var vetter = new Vetter(fit.Data, fit.State.Explanation, imager.WhiteVariance, fit.Job);
 
         // Until the steady sky is cleaned as deep, its sidelobes are as large as a change.
         double leastJy = Math.Max(imager.Settings.ThresholdJy, isBlind
@@ -52,7 +50,7 @@ internal sealed class VariableStep(bool isBlind) : IStep
         leastJy = isBlind && fit.IsFarFromThermal
             ? Math.Max(leastJy, LeadRatio * imager.Rules.PointMap.PeakJy)
             : leastJy;
-        List<Claim> open = [.. claims.OfVariation([.. Candidates(fit, map)])
+        List<Claim> open = [.. fit.Claims.OfVariation([.. Candidates(fit, map)])
             .Where(claim => claim.Change!.RmsJy > leastJy && !IsEcho(fit, claim)
                 && claim.LogProbability(1) < Math.Log(Objective.FalseAlarmRate / claim.Trials))
             .OrderByDescending(claim => claim.Change!.RmsJy)];
@@ -67,7 +65,7 @@ internal sealed class VariableStep(bool isBlind) : IStep
             Claim[] tier = [.. open.TakeWhile(claim => claim.Change!.RmsJy > open[0].Change!.RmsJy / 2)];
             open.RemoveRange(0, tier.Length);
             Component[] judged =
-                [.. tier.Zip(vetter.Assess(tier),
+                [.. tier.Zip(fit.Vetter.Assess(tier),
                     (claim, finding) => claim.Hypothesis.Candidate with { Finding = finding })];
             rejected.AddRange(judged.Zip(tier, (one, claim) => one with { Variation = claim.Change })
                 .Where(one => !one.Finding!.IsSky));
@@ -75,9 +73,9 @@ internal sealed class VariableStep(bool isBlind) : IStep
             // A change that is rejected stays in the residuals, and so do its sidelobes.
             double sidelobe = SidelobeSigmas / Math.Sqrt(Baselines.CountOf(fit.Data.Set.Antennas.Count));
             double sidelobeJy = Math.Min(1 / LeadRatio, sidelobe) * tier[0].Change!.RmsJy;
-            Component[] found = [.. judged.Where((one, at) =>
-                IsWorthCurve(fit, one) && (IsWorthCurve(fit, judged[0]) || tier[at].Change!.RmsJy > sidelobeJy))];
-            if (found.Length > 0 && WithCurves(fit, found) is { } proposal)
+            (Claim Claim, Component Source)[] found = [.. tier.Zip(judged).Where(one => IsWorthCurve(fit, one.Second)
+                && (IsWorthCurve(fit, judged[0]) || one.First.Change!.RmsJy > sidelobeJy))];
+            if (Confirmed(fit, found, rejected) is { } proposal)
             {
                 return proposal;
             }
@@ -156,7 +154,40 @@ internal sealed class VariableStep(bool isBlind) : IStep
             .FirstOrDefault(tried => before.GainOf(tried) > KeptShare * before.GainOf(next)) ?? next;
     }
 
-    private static Proposal? WithCurves(Fit fit, Component[] found)
+    // What a blind search finds must stand out from the blank sky that is left once it is subtracted.
+    private Proposal? Confirmed(Fit fit, (Claim Claim, Component Source)[] found, List<Component> rejected)
+    {
+        (Fit next, List<Component> taken) = WithCurves(fit, Array.ConvertAll(found, one => one.Source));
+        if (taken.Count == 0 || !(fit.GainOf(next) > 0))
+        {
+            return null;
+        }
+
+        Finding[] findings = Array.ConvertAll(found, one => one.Source.Finding!);
+        Finding[] confirmed =
+            isBlind ? next.AgainstBlankSky(Array.ConvertAll(found, one => one.Claim), findings) : findings;
+        int[] lost = [.. Enumerable.Range(0, found.Length).Where(at => findings[at].IsSky && !confirmed[at].IsSky)];
+        rejected.AddRange(
+            lost.Select(at => found[at].Source with { Variation = found[at].Claim.Change, Finding = confirmed[at] }));
+        if (lost.Any(at => taken.Contains(found[at].Source)))
+        {
+            return Confirmed(fit, [.. found.Where((_, at) => !lost.Contains(at))], rejected);
+        }
+
+        // The test under natural weights has the gain with the least noise, and the misfit has confirmed it.
+        string places = string.Join(
+            "; ", taken.Select(one => $"{Angle.FromRadians(one.L)} east, {Angle.FromRadians(one.M)} north"));
+        return new Proposal(
+            () => WithoutSidelobes(fit, next, taken),
+            taken.Sum(one => Math.Pow(Statistics.SigmasOf(one.Finding!.LogProbability), 2)),
+            taken.Sum(one => Objective.PriceOf(one.Finding!.Trials)),
+            $"Gave a curve to the source at {places}.")
+        {
+            MeasuredGain = fit.GainOf(next),
+        };
+    }
+
+    private static (Fit Next, List<Component> Taken) WithCurves(Fit fit, Component[] found)
     {
         // A source that is known comes before a peak at the same place. With few baselines, sidelobes can be as strong
         // as it is.
@@ -186,28 +217,7 @@ internal sealed class VariableStep(bool isBlind) : IStep
             }
         }
 
-        if (taken.Count == 0)
-        {
-            return null;
-        }
-
-        Fit next = SourceFitter.Refit(fit.With(fit.Model with { Sources = [.. sources] }), fit.Imager.NoiseJy / 10,
-            toleranceShare: 0.05);
-        if (!(fit.GainOf(next) > 0))
-        {
-            return null;
-        }
-
-        // The test under natural weights has the gain with the least noise, and the misfit has confirmed it.
-        string places = string.Join(
-            "; ", taken.Select(one => $"{Angle.FromRadians(one.L)} east, {Angle.FromRadians(one.M)} north"));
-        return new Proposal(
-            () => WithoutSidelobes(fit, next, taken),
-            taken.Sum(one => Math.Pow(Statistics.SigmasOf(one.Finding!.LogProbability), 2)),
-            taken.Sum(one => Objective.PriceOf(one.Finding!.Trials)),
-            $"Gave a curve to the source at {places}.")
-        {
-            MeasuredGain = fit.GainOf(next),
-        };
+        Fit next = fit.With(fit.Model with { Sources = [.. sources] });
+        return (taken.Count == 0 ? fit : SourceFitter.Refit(next, fit.Imager.NoiseJy / 10, toleranceShare: 0.05), taken);
     }
 }

@@ -45,6 +45,12 @@ internal sealed class ChangeSums
         ByTime = new ChangeCell[set.IntegrationCount];
     }
 
+    private ChangeSums(ChangeSums finer) => (Hypothesis, AntennaCount, ByTime, Cells) = (
+        finer.Hypothesis with { Bins = Array.ConvertAll(finer.Hypothesis.Bins, bin => bin / 2) },
+        finer.AntennaCount,
+        finer.ByTime,
+        [.. finer.Cells.Chunk(2).Select(two => two.Length == 1 ? two[0] : [.. two[0].Zip(two[1], (a, b) => a + b)])]);
+
     public Hypothesis Hypothesis { get; }
 
     public int AntennaCount { get; }
@@ -54,6 +60,19 @@ internal sealed class ChangeSums
 
     /// <summary>Here the model is that of the steady sky and the candidate alone.</summary>
     public ChangeCell[] ByTime { get; }
+
+    /// <summary>These sums, and then those in bins of twice the length, and so on down to two bins.</summary>
+    public IEnumerable<ChangeSums> Timescales()
+    {
+        for (ChangeSums sums = this; ; sums = new ChangeSums(sums))
+        {
+            yield return sums;
+            if (sums.Cells.Length <= 2)
+            {
+                yield break;
+            }
+        }
+    }
 
     /// <summary>As many hypotheses as fit in memory share a pass.</summary>
     public static IEnumerable<ChangeSums> Measure(MeasurementOperator data, Explanation model, Hypothesis[] hypotheses,

@@ -1,5 +1,3 @@
-using System.Numerics;
-
 namespace MultiBeamClean.Variability;
 
 /// <summary>
@@ -65,6 +63,18 @@ internal sealed class ErrorBudget
         ? Math.Sqrt(degrees * Math.Log(1 + (estimate.Sigmas * estimate.Sigmas / degrees)))
         : estimate.Sigmas;
 
+    /// <summary>The estimate in each bin, if all the gains there are free, and so their common factor too.</summary>
+    public Estimate[] BesideFreeGains() => [.. cells.Zip(Variances, (bin, variance) =>
+    {
+        (double Overlap, double Power)[] taken = Array.ConvertAll([false, true], isPhase =>
+            new GainSpace(bin, pairs, antennaCount, isPhase, withCommon: true).Absorbed(variance / FittedGainVariance));
+
+        // Fitted gains have taken their share of the scatter with them.
+        double count = Scatter(bin).Count, left = Math.Max(1, count - (2 * antennaCount));
+        return Estimate.Of(
+            Overlap(bin) - taken.Sum(one => one.Overlap), Power(bin) - taken.Sum(one => one.Power), variance * count / left);
+    })];
+
     /// <summary>The estimate without each antenna in turn.</summary>
     public IEnumerable<(int Antenna, Estimate Estimate)> WithoutEachAntenna()
     {
@@ -86,9 +96,9 @@ internal sealed class ErrorBudget
             (antenna, Estimate.Of(overlap - own.Overlap, power - own.Power > 1e-6 * power ? power - own.Power : 0, 1)));
     }
 
-    private static double Overlap(ChangeCell[] bin) => bin.Sum(cell => cell.Signal.SignalResidual.Real);
+    public static double Overlap(ChangeCell[] bin) => bin.Sum(cell => cell.Signal.SignalResidual.Real);
 
-    private static double Power(ChangeCell[] bin) => bin.Sum(cell => cell.Power);
+    public static double Power(ChangeCell[] bin) => bin.Sum(cell => cell.Power);
 
     private static Estimate EstimateOf(IEnumerable<(double Overlap, double Power, double Variance)> bins)
     {
@@ -138,77 +148,5 @@ internal sealed class ErrorBudget
 
         double overall = wereFitted ? FittedGainVariance : Excess(Enumerable.Range(0, spaces.Length), 1);
         return [.. spaces.Select((_, at) => Math.Max(overall, Excess([at], spaces.Length)))];
-    }
-
-    /// <summary>
-    /// The directions in which errors of the antennas' amplitudes or phases move one bin's visibilities.
-    /// </summary>
-    private sealed class GainSpace
-    {
-        private readonly double[][] normal;
-        private readonly double[] ofSignal, ofResidual;
-
-        public GainSpace(ChangeCell[] bin, (int P, int Q)[] pairs, int antennaCount, bool isPhase)
-        {
-            (normal, ofSignal, ofResidual) =
-                (Vectors.Zeros<double>(antennaCount, antennaCount), new double[antennaCount], new double[antennaCount]);
-            double sign = isPhase ? -1 : 1;
-            double Part(Complex value) => isPhase ? value.Imaginary : value.Real;
-            foreach (((int p, int q), ChangeCell cell) in pairs.Zip(bin))
-            {
-                double power = cell.Model.ModelPower;
-                (normal[p][p], normal[q][q]) = (normal[p][p] + power, normal[q][q] + power);
-                normal[p][q] = normal[q][p] = sign * power;
-                (ofSignal[p], ofSignal[q]) =
-                    (ofSignal[p] + Part(cell.Signal.ModelSignal), ofSignal[q] + (sign * Part(cell.Signal.ModelSignal)));
-                (ofResidual[p], ofResidual[q]) = (ofResidual[p] + Part(cell.Model.ModelResidual),
-                    ofResidual[q] + (sign * Part(cell.Model.ModelResidual)));
-            }
-
-            RemoveCommonFactor();
-            var factor = new GramFactor(normal, 1e-6);
-            double[] rest = Vectors.Sum(ofResidual, Power(bin) > 0 ? -Overlap(bin) / Power(bin) : 0, ofSignal);
-            (Squares, Rank, Trace) =
-                (Vectors.Dot(rest, factor.Solve(rest)), factor.Kept.Length, normal.Select((row, at) => row[at]).Sum());
-        }
-
-        /// <summary>The χ², at unit variance, that free gains take from what the candidate leaves.</summary>
-        public double Squares { get; }
-
-        public int Rank { get; }
-
-        public double Trace { get; }
-
-        /// <summary>
-        /// How much of Σ w s* r and of Σ w |s|² gains take, given the ratio of the noise's variance to theirs.
-        /// </summary>
-        public (double Overlap, double Power) Absorbed(double stiffness)
-        {
-            if (!double.IsFinite(stiffness) || Rank == 0)
-            {
-                return (0, 0);
-            }
-
-            double[][] stiff =
-                [.. normal.Zip(Vectors.Identity(normal.Length), (row, unit) => Vectors.Sum(row, stiffness, unit))];
-            double[] taken = new GramFactor(stiff, 1e-9).Solve(ofSignal);
-            return (Vectors.Dot(taken, ofResidual), Vectors.Dot(taken, ofSignal));
-        }
-
-        // A factor common to all antennas is a rival of its own. Phases have none, and their rows sum to zero already.
-        private void RemoveCommonFactor()
-        {
-            double[] withCommon = Array.ConvertAll(normal, row => row.Sum());
-            (double power, double signal, double residual) = (withCommon.Sum(), ofSignal.Sum(), ofResidual.Sum());
-            if (power > 1e-6 * normal.Select((row, at) => row[at]).Sum())
-            {
-                Vectors.AddScaled(ofSignal, -signal / power, withCommon);
-                Vectors.AddScaled(ofResidual, -residual / power, withCommon);
-                for (int row = 0; row < normal.Length; row++)
-                {
-                    Vectors.AddScaled(normal[row], -withCommon[row] / power, withCommon);
-                }
-            }
-        }
     }
 }

@@ -20,19 +20,9 @@ internal static class Timescales
         int skipped = (int)Math.Max(0, Math.Ceiling(Math.Log2(timeCount / fitting)));
         var hypothesis = new Hypothesis(place, [new Emitter(place.L, place.M, Emitter.OneJansky)], false,
             [.. Enumerable.Range(0, timeCount).Select(time => time >> skipped)]);
-        List<double> inflations = [];
-        for (ChangeCell[][] bins = ChangeSums.Measure(data, model, [hypothesis], job).Single().Cells; ;)
-        {
-            (double Squares, double Count)[] scatter = Array.ConvertAll(bins, ErrorBudget.Scatter);
-            inflations.Add(
-                double.MaxNumber(1, scatter.Sum(bin => bin.Squares) / scatter.Sum(bin => bin.Count) / whiteVariance));
-            if (bins.Length <= 2)
-            {
-                return [.. Enumerable.Repeat(inflations[0], skipped), .. inflations];
-            }
-
-            bins = [.. bins.Chunk(2)
-                .Select(pair => pair.Length == 1 ? pair[0] : [.. pair[0].Zip(pair[1], (a, b) => a + b)])];
-        }
+        double[] inflations = [.. ChangeSums.Measure(data, model, [hypothesis], job).Single().Timescales()
+            .Select(sums => Array.ConvertAll(sums.Cells, ErrorBudget.Scatter))
+            .Select(bins => double.MaxNumber(1, bins.Sum(bin => bin.Squares) / bins.Sum(bin => bin.Count) / whiteVariance))];
+        return [.. Enumerable.Repeat(inflations[0], skipped), .. inflations];
     }
 }

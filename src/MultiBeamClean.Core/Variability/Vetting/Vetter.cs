@@ -99,6 +99,13 @@ internal sealed class Vetter(MeasurementOperator data, Explanation model, double
         return (Estimate.Of(overlap, otherShare > 1e-4 ? power : 0, variance), otherShare);
     }
 
+    // A common factor is solved beside the brightest source, which then holds whatever errors that solution has.
+    private bool IsHiddenInGains(Claim claim) =>
+        claim is { Verdict: Verdict.Variable, ReachesZero: false } && model.Instrument.Gains is { } gains
+        && gains.SharedLogs().Sum(log => 4 * log * log) > Vectors.Dot(gains.FluxErrors, gains.FluxErrors)
+        && FreeGainTest.LogProbability(data, model, claim.Hypothesis.Candidate, whiteVariance, job)
+            > Math.Log(Objective.FalseAlarmRate / claim.Trials);
+
     private (Finding, Estimate, double) AssessInstrument(ChangeSums sums, Claim claim)
     {
         var budget = new ErrorBudget(sums, whiteVariance, model.Instrument.Gains is not null,
@@ -142,6 +149,9 @@ internal sealed class Vetter(MeasurementOperator data, Explanation model, double
                 || (ofCommon == Outcome.Undecided && otherShare > LeastOtherShare && common.Value < best.Value / 2)
                 ? Reject(finding, Verdict.CommonGain,
                     "The rest of the sky changes with it, so it is a gain common to all antennas.")
+            : otherShare < 0.5 && IsHiddenInGains(claim)
+                ? Reject(finding, Verdict.AntennaGains,
+                    "The antennas' gains share a factor that changes, and with that left free they explain it.")
             : sums.AntennaCount > 3 && Judge(without, budget.AgainstScatter) == Outcome.Explained
                 ? Reject(finding, Verdict.OneAntenna,
                     $"It goes when antenna {data.Set.Antennas[antenna].Name} is left out.")
