@@ -6,21 +6,24 @@ using MultiBeamClean.Measurement;
 
 namespace MultiBeamClean.Calibration;
 
+/// <param name="Terms">The model's gains with other terms across the band. Null unless they pay.</param>
+/// <param name="Shift">How far the sky lies from the model, if the band shows that it does.</param>
+internal readonly record struct BandFinding(BandSolution? Terms, (double L, double M)? Shift);
+
 /// <summary>Solves a delay across the band and gains for each window against a model, from one pass.</summary>
 internal sealed class BandGains(MeasurementOperator data, CalibrationOptions options, double whiteVariance, Job job)
 {
-    /// <summary>The model's gains with other terms across the band. Null if there is nothing to change.</summary>
-    public BandSolution? Solve(Explanation model)
+    public BandFinding Solve(Explanation model)
     {
         var sums = new BandSums(data.Samples, options.IntervalSeconds);
         if (sums.Bands.Count == 1
             || new SelfCalibrator(data, options, whiteVariance, job).ObstacleTo(model) is not null)
         {
-            return null;
+            return default;
         }
 
         GainTable? old = model.Instrument.Gains;
-        Fill(sums, model);
+        Complex[] uvSeconds = Fill(sums, model);
         GainTable? present = old?.Profiles.Length > 0
             ? old with { Logs = [new Complex[old.Logs[0].Length], .. old.Logs[1..]] }
             : null;
@@ -29,17 +32,10 @@ internal sealed class BandGains(MeasurementOperator data, CalibrationOptions opt
             Spectra = data.Functions.Spectra(),
         };
         BandSolution? solution = choice.Solve(present);
-        return solution is null ? null : solution with { Gains = Joined(old, solution.Gains) };
-    }
-
-    /// <inheritdoc cref="BandShift.Of"/>
-    public (double L, double M)? ShiftOf(Explanation model)
-    {
-        var sums = new BandSums(data.Samples, options.IntervalSeconds);
         double bandHz = data.Set.MaxFrequencyHz - data.Set.MinFrequencyHz;
-        return model.Instrument.Gains is { } gains
-            ? BandShift.Of(sums, Fill(sums, model), gains, bandHz, whiteVariance)
-            : null;
+        return new BandFinding(
+            solution?.Gain > solution?.Price ? solution! with { Gains = Joined(old, solution.Gains) } : null,
+            old is null ? null : BandShift.Of(sums, uvSeconds, old, bandHz, whiteVariance));
     }
 
     // The gain of all channels had taken up the mean of the other terms, and the constant gives that back.

@@ -48,10 +48,11 @@ internal static class BandShift
         double determinant = (uu * vv) - (uv * uv);
         (double l, double m) = (((vv * uy) - (uv * vy)) / determinant, ((uu * vy) - (uv * uy)) / determinant);
 
-        // The white noise may have been measured before the errors across the band were taken out.
-        double gain = (l * uy) + (m * vy), variance = Math.Min(1, (yy - gain) / count);
-        return determinant > 0
-            && gain > Math.Max(variance * Objective.PriceOf(1, 2), LeastShare * (yy - (count * variance)))
+        // The white noise is too low where gains have fitted some of it, and too high before these errors are out.
+        double gain = (l * uy) + (m * vy), scatter = (yy - gain) / count;
+        double closure = sums.Closure(slope, sums.Cells, whiteVariance).VarianceOver(1, false) / whiteVariance;
+        double excess = yy - (Math.Min(scatter, closure) * Objective.PriceOf(1, Math.Max(1, count)));
+        return determinant > 0 && gain > Math.Max(scatter * Objective.PriceOf(1, 2), LeastShare * excess)
             ? (l, m)
             : null;
     }

@@ -21,67 +21,75 @@ internal sealed class BandGainStep : IStep
         }
 
         var solver = new BandGains(fit.Data, options, fit.Imager.WhiteVariance, fit.Job);
-        if (solver.Solve(fit.State.Explanation) is not { } first || !(first.Gain > first.Price))
+        BandFinding found = solver.Solve(fit.State.Explanation);
+        double price = Math.Max(Objective.PriceOf(1, fit.Data.Set.Antennas.Count), fit.WorthRefining(1));
+        if (found.Shift is not null && CanMove(fit.Model) && GainStep.Measured(
+            fit, Settled(fit, found with { Terms = null }, solver), price, "Moved the sky to where the band shows it.")
+            is var moved && moved.Gain > moved.Price)
+        {
+            return moved;
+        }
+
+        if (found.Terms is not { } terms)
         {
             return null;
         }
 
-        Fit next = Under(fit, first);
-        if (first.Price < 0)
+        Fit next = Under(fit, terms);
+        if (terms.Price < 0)
         {
-            return new Proposal(() => next, first.Gain, first.Price, "The data ask for fewer gains across the band.");
+            return new Proposal(() => next, terms.Gain, terms.Price, "The data ask for fewer gains across the band.");
         }
 
-        double price = Math.Max(Objective.PriceOf(1, fit.Data.Set.Antennas.Count), fit.WorthRefining(1));
-        bool isFirst = old?.Profiles.Length is null or 0;
-        return GainStep.Measured(fit, next, price, Description) with { Next = () => Settled(next, solver, isFirst) };
+        Proposal proposal = GainStep.Measured(fit, next, price, Description);
+        return old?.Profiles.Length > 0 && fit.Model.Pixels.Length > 0 ? proposal : proposal with
+        {
+            Next = () => Settled(next, solver.Solve(next.State.Explanation), solver).Trusted(),
+        };
     }
+
+    // Pixels cannot move, and the next cycles mend those that are left behind.
+    private static bool CanMove(SkyModel model) =>
+        model.Sources.Sum(source => source.StrengthJy) > model.Pixels.Sum(pixel => pixel.StrengthJy);
 
     private static Fit Under(Fit fit, BandSolution solution) =>
         GainStep.Under(fit, new GainSolution(solution.Gains, solution.Gain));
 
-    // Pixels that fitted these errors would keep a part of them from the gains for good.
-    private static Fit Settled(Fit fit, BandGains solver, bool isFirst)
+    // Pixels and faint sources that fitted these errors would keep a part of them from the gains for good. Any that
+    // were true are found again.
+    private static Fit Settled(Fit fit, BandFinding found, BandGains solver)
     {
-        if (fit.Model.Pixels.Length == 0)
+        if (!CanMove(fit.Model))
         {
-            return Follow(fit, solver);
+            return fit;
         }
 
-        if (isFirst && fit.Model.Sources.Length > 0
-            && Follow(fit.With(fit.Model with { Pixels = [] }), solver) is var bare
-            && GainStep.Measured(fit, bare, 0, Description).Gain > 0)
+        Fit next = Follow(fit, found, solver);
+        if (next.Model.Pixels.Length > 0)
         {
-            // A source that the image could not have shown was found in these errors. A true one will be found again.
-            return bare.With(bare.Model.Where(source => source.StrengthJy > fit.Imager.NoiseJy));
+            Fit bare = next.With(next.Model with { Pixels = [] });
+            bare = Follow(bare, solver.Solve(bare.State.Explanation), solver);
+            double refund = Objective.PriceOf(1, next.Model.Pixels.Length * fit.Imager.Spectra.Length);
+            next = GainStep.Measured(next, bare, 0, Description).Gain > -refund ? bare : next;
         }
 
-        return isFirst ? fit.Trusted() : fit;
+        return next.With(next.Model.Where(one => one.Pixel >= 0 || one.StrengthJy > fit.Imager.NoiseJy));
     }
 
     // Gains and places that were fitted in turns would take very many turns to undo a shift, so it is measured.
-    private static Fit Follow(Fit fit, BandGains solver)
+    private static Fit Follow(Fit fit, BandFinding found, BandGains solver)
     {
-        for (int turn = 0; turn < MostTurns; turn++)
+        for (int turn = 1; found != default; turn++)
         {
-            Fit before = fit;
-            if (solver.Solve(fit.State.Explanation) is { } solution && solution.Gain > solution.Price)
-            {
-                fit = Under(fit, solution);
-            }
-
-            if (solver.ShiftOf(fit.State.Explanation) is var (l, m))
+            fit = found.Terms is { } terms ? Under(fit, terms) : fit;
+            if (found.Shift is var (l, m))
             {
                 Component Moved(Component source) => source with { L = source.L + l, M = source.M + m };
                 fit = fit.With(fit.Model with { Sources = Array.ConvertAll(fit.Model.Sources, Moved) });
             }
 
-            if (fit == before)
-            {
-                break;
-            }
-
             fit = WithGainsOfAllChannels(fit);
+            found = turn < MostTurns ? solver.Solve(fit.State.Explanation) : default;
         }
 
         return fit;
