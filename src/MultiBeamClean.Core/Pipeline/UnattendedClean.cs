@@ -45,7 +45,7 @@ internal static class UnattendedClean
     [
         new RefitStep(), new PruneStep(), new GainStep(isSearch: true), new FlagStep(isFinal: true), new OutsideStep(),
         new TotalFluxStep(), new MotionStep(), new VariableStep(isBlind: true), new BandGainStep(),
-        new HandGainStep(), new WeightStep(),
+        new HandGainStep(), new BareSkyStep(), new WeightStep(),
     ];
 
     public static CleanResult Run(CleanRequest request, Job job)

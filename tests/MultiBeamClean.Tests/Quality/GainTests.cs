@@ -3,6 +3,7 @@ using MultiBeamClean.Analysis;
 using MultiBeamClean.Deconvolution;
 using MultiBeamClean.Formats;
 using MultiBeamClean.Formats.Results;
+using MultiBeamClean.Formats.Text;
 using MultiBeamClean.Formats.UvFits;
 using MultiBeamClean.Instrument;
 using MultiBeamClean.Pipeline;
@@ -43,6 +44,28 @@ public sealed class GainTests : IDisposable
         var view = new ModelSubtraction(Solved.Value.Record, ModelPart.All, (_, _) => false);
         double Misfit(VisibilitySet set) => Rms(SamplesOf(set).Zip(SamplesOf(Perfect), (a, b) => (a.Value - b.Value).Magnitude));
         Assert.InRange(Misfit(Drifting.Derive(view, Job.Default)) / Misfit(Drifting), 0, 0.1);
+    }
+
+    [Fact]
+    public void PixelsAndGainsDoNotHoldEachOtherInPlace()
+    {
+        var set = VisibilitySet.Create(MultiBeamClean.Simulation.Simulator.Create(ScenarioFile.Parse(
+            """
+            {
+              "array": "merlin", "declinationDeg": 45, "hourAngle": [-6, 6], "integrationSeconds": 300,
+              "firstChannelHz": 5e9, "channels": 2, "channelWidthHz": 2e8, "noiseJy": 0.02, "seed": 4,
+              "gains": {"phaseDeg": 25, "phaseMinutes": 30, "amplitude": 0.05, "amplitudeMinutes": 60, "seed": 5},
+              "sources": [
+                {"eastArcsec": 0.11, "northArcsec": -0.17, "fluxJy": 0.6,
+                  "lightCurve": {"kind": "flare", "height": 2, "centre": 0.6, "width": 0.08}},
+                {"eastArcsec": -0.25, "northArcsec": 0.13, "fluxJy": 1},
+                {"eastArcsec": 0.3, "northArcsec": 0.28, "fluxJy": 0.5}]
+            }
+            """, "three points", ".")), Job.Default);
+        CleanResult result =
+            CleanPlanner.Run(CleanPlanner.Plan(set, new(null, 128, Sky.Cell), new(), Job.Default), Job.Default);
+        Assert.InRange(result.Record.Model.Pixels.Sum(pixel => pixel.StrengthJy), 0, 0.05);
+        Assert.Single(Pipeline.SmallSky.Variables(result));
     }
 
     [Fact]

@@ -48,8 +48,8 @@ internal sealed class BandGainStep : IStep
         };
     }
 
-    // Pixels cannot move, and the next cycles mend those that are left behind.
-    private static bool CanMove(SkyModel model) =>
+    /// <summary>Whether fitted sources hold most flux. Pixels cannot move, but later cycles mend them.</summary>
+    public static bool CanMove(SkyModel model) =>
         model.Sources.Sum(source => source.StrengthJy) > model.Pixels.Sum(pixel => pixel.StrengthJy);
 
     private static Fit Under(Fit fit, BandSolution solution) =>
@@ -95,7 +95,8 @@ internal sealed class BandGainStep : IStep
         return fit;
     }
 
-    private static Fit WithGainsOfAllChannels(Fit fit)
+    /// <summary>The fit with the gains that all channels share solved again, if that is better.</summary>
+    public static Fit WithGainsOfAllChannels(Fit fit)
     {
         Imager imager = fit.Imager;
         var calibrator = new SelfCalibrator(fit.Data, imager.Settings.Calibration, imager.WhiteVariance, fit.Job)
@@ -104,6 +105,7 @@ internal sealed class BandGainStep : IStep
         };
         Component? free = GainStep.FreeSource(fit.Model, new Painter(imager.Beams.Geometry, fit.Beam));
         bool hasAmplitudes = fit.State.Instrument.Gains?.HasAmplitudes == true;
-        return GainStep.Under(fit, calibrator.Solve(fit.State.Explanation, hasAmplitudes, free));
+        Fit next = GainStep.Under(fit, calibrator.Solve(fit.State.Explanation, hasAmplitudes, free));
+        return next.RawMisfit < fit.RawMisfit ? next : fit;
     }
 }
