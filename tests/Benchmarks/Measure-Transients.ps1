@@ -1,9 +1,11 @@
 # Measures Find-Transient: its speed and its finds on a field of bursts, its false alarms, and its sensitivity.
 # Build first. -Small runs the last two on a short VLA track, where each trial takes a second and not a minute.
+# -FewAntennas runs the false alarms on MERLIN instead, through drifting gains.
 param(
     [ValidateSet('Field', 'Speed', 'FalseAlarms', 'Sensitivity')]
     [string[]] $Part = @('Field', 'Speed', 'FalseAlarms', 'Sensitivity'),
     [switch] $Small,
+    [switch] $FewAntennas,
     [int] $Seeds = 5,
     [int] $NoiseTrials = 100,
     [int] $BurstTrials = 40
@@ -22,6 +24,10 @@ $track = -not $Small ? $field : @{
 function Get-Result([hashtable] $Sky, [object[]] $Sources, [int] $Seed) {
     $scenario = $Sky.Clone()
     $scenario.sources, $scenario.seed = @($Sources), $Seed
+    if ($Sky.gains) {
+        $scenario.gains = $Sky.gains + @{ seed = $Seed }
+    }
+
     $image = @{ Size = $Sky.image.size; Cell = "$($Sky.image.cellArcsec)arcsec" }
     New-SimulatedVisibility $scenario | Invoke-MultiBeamClean @image -WarningAction SilentlyContinue
 }
@@ -88,10 +94,21 @@ function Measure-Speed {
 
 # The default rate would need thousands of trials, so the highest that is allowed stands in for it.
 function Measure-FalseAlarms {
-    $chances = @(1..$NoiseTrials | ForEach-Object {
-            $result = Get-Result $track @{ fluxJy = 0.05 } (1000 + $_)
-            ($result | Find-Transient -FalseAlarmRate 0.1).FalseAlarmProbability
+    $sky = -not $FewAntennas ? $track : @{
+        array = 'merlin'; declinationDeg = 45; hourAngle = -2, 2; integrationSeconds = 120; noiseJy = 0.01
+        firstChannelHz = 5e9; channelWidthHz = 1e8; channels = 4; image = @{ size = 128; cellArcsec = 0.012 }
+        gains = @{ phaseDeg = 10; phaseMinutes = 10; amplitude = 0.05; amplitudeMinutes = 40 }
+    }
+    $found = @(1..$NoiseTrials | ForEach-Object {
+            $result = Get-Result $sky @{ fluxJy = 0.05 } (1000 + $_)
+            $result | Find-Transient -FalseAlarmRate 0.1
         })
+
+    # The mean of a few drifting gains does change the only source, and this verdict says so.
+    $gains, $claims = $found.Where({ $_.Verdict -eq 'VariableOrGain' }, 'Split')
+    $chances = @($claims.FalseAlarmProbability)
+    '{0} listed as VariableOrGain; of the {1} others, {2} from the model' -f
+        $gains.Count, $claims.Count, $claims.Where{ $_.IsInModel }.Count
     foreach ($rate in 0.1, 0.01, 0.001) {
         'At a rate of {0}: {1} false sources in {2} searches, where {3} are allowed' -f
             $rate, $chances.Where{ $_ -and $_ -lt $rate }.Count, $NoiseTrials, ($rate * $NoiseTrials)

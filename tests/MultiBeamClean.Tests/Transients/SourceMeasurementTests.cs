@@ -63,7 +63,7 @@ public class SourceMeasurementTests
     {
         const double AngleRadians = 0.4;
         static double Depth(int time) => -300 + (5 * time);
-        (DynamicSpectrum q, DynamicSpectrum u, BurstField field) =
+        (DynamicSpectrum q, DynamicSpectrum u, BurstField field, _) =
             Observe((time, squared) => Complex.FromPolarCoordinates(12, 2 * (AngleRadians + (Depth(time) * squared))));
 
         RotationMeasure[] found =
@@ -82,7 +82,7 @@ public class SourceMeasurementTests
     [Fact]
     public void AGateKeepsThePulsesOfATrainAndNoiseGivesNoRotationMeasure()
     {
-        (DynamicSpectrum q, DynamicSpectrum u, BurstField field) =
+        (DynamicSpectrum q, DynamicSpectrum u, BurstField field, _) =
             Observe((time, squared) => Complex.FromPolarCoordinates(time % 10 == 3 ? 4 : 0, 2 * 120 * squared));
         RotationMeasure At(int time) => Assert.Single(RotationMeasures.Measure(
             q, u, new(field.MjdOf(time), Duration.FromSeconds(field.StepSeconds),
@@ -94,8 +94,39 @@ public class SourceMeasurementTests
         Assert.Throws<MultiBeamCleanException>(() => RotationMeasures.Measure(q, u, null, null, 1e5, Job.Default));
     }
 
+    [Fact]
+    public void OnePulseGivesItsDispersionAndRotationMeasuresBack()
+    {
+        // The pulse takes ten integrations to cross the band, so one of them is a tenth of the measure.
+        const double Dispersion = 4e5, Depth = 77, Step = Dispersion / 10, TopMhz = 1704;
+        (_, _, BurstField q, BurstField u) = Observe((time, squared) =>
+        {
+            double delaySeconds = 4148.808 * Dispersion * ((squared / Math.Pow(299.792458, 2)) - Math.Pow(TopMhz, -2));
+            double height = 20 * Math.Exp(-0.5 * Math.Pow(time - 40 - (delaySeconds / 59.836), 2));
+            return Complex.FromPolarCoordinates(height, 2 * Depth * squared);
+        });
+        RotationMeasure At(double dispersion)
+        {
+            DynamicSpectrum Spectrum(BurstField field)
+            {
+                var data = new MeasuredData(field.Set) { DispersionMeasure = dispersion };
+                MeasuredPlace place = data.PlaceAt(field.PlaceOf(4, 9).L, field.PlaceOf(4, 9).M, null, Job.Default);
+                return DynamicSpectra.Measure(data, [place], null, null, Job.Default)[0];
+            }
+
+            var gate = new PulseGate(q.MjdOf(40), Duration.FromSeconds(3 * q.StepSeconds), null);
+            return Assert.Single(RotationMeasures.Measure(Spectrum(q), Spectrum(u), gate, null, null, Job.Default));
+        }
+
+        (int steps, RotationMeasure best) =
+            Enumerable.Range(0, 16).Select(steps => At(steps * Step)).Index().MaxBy(one => one.Item.SignalToNoise);
+
+        Assert.Equal(Dispersion, steps * Step);
+        Assert.Equal(Depth, best.RadiansPerSquareMetre, 3 * best.ErrorRadiansPerSquareMetre);
+    }
+
     // The polarisation is Q + iU in units of one integration's noise, given the time and λ².
-    private static (DynamicSpectrum Q, DynamicSpectrum U, BurstField Field) Observe(
+    private static (DynamicSpectrum Q, DynamicSpectrum U, BurstField OfQ, BurstField OfU) Observe(
         Func<int, double, Complex> polarisation)
     {
         BurstField Field(int seed, Func<Complex, double> part)
@@ -108,7 +139,7 @@ public class SourceMeasurementTests
 
         static DynamicSpectrum Spectrum(BurstField field) =>
             DynamicSpectra.Measure(field.Set, field.PlaceOf(4, 9).L, field.PlaceOf(4, 9).M, null, null, Job.Default);
-        BurstField q = Field(1, value => value.Real);
-        return (Spectrum(q), Spectrum(Field(2, value => value.Imaginary)), q);
+        (BurstField q, BurstField u) = (Field(1, value => value.Real), Field(2, value => value.Imaginary));
+        return (Spectrum(q), Spectrum(u), q, u);
     }
 }

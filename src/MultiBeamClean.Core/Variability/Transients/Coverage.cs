@@ -13,7 +13,8 @@ internal sealed class Coverage
         {
             Array.Clear(weights);
             Array.ForEach(bands, band => Add(band, sums[time], weights));
-            BaselineCounts[time] = sums[time][0] > 0 ? sums[time][0] * sums[time][0] / Vectors.Dot(weights, weights) : 0;
+            BaselineCounts[time] =
+                sums[time][0] > 0 ? sums[time][0] * sums[time][0] / Vectors.Dot(weights, weights) : 0;
         });
         double[] total = sums.Aggregate((sum, next) => Vectors.Sum(sum, 1, next));
         (UU, UV, VV, WW) = (total[1] / total[0], total[2] / total[0], total[3] / total[0], total[4] / total[0]);

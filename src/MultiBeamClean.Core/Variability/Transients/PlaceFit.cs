@@ -21,8 +21,8 @@ internal sealed class PlaceFit
         Place = place;
         HashSet<int> lit = [.. pulses.Integrations];
         double[][] sums = Vectors.Zeros<double>(store.Axes.Count, 7);
-        double[] shares =
-            [.. Enumerable.Range(0, store.Axes.BandCount).Select(band => againstRest ? curve.ShareIn(band, pulses) : 0)];
+        double[] shares = [.. Enumerable.Range(0, store.Axes.BandCount)
+            .Select(band => againstRest ? curve.ShareIn(band, pulses) : 0)];
         store.ForEach(
             (time, bands) =>
             {

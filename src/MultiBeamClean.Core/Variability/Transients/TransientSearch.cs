@@ -340,8 +340,8 @@ internal sealed class TransientSearch
             Invariant($"{(pulses.IsTrain ? "Train" : "Burst")} at {Angle.FromRadians(curve.Place.L)} east, ") +
             Invariant($"{Angle.FromRadians(curve.Place.M)} north, in {pulses.Integrations.Count()} integrations ") +
             Invariant($"from number {pulses.Runs[0].First}: {claimed:0.0} sigma by the samples' noise, ") +
-            Invariant($"{sigmas:0.0} by the baselines' scatter, which has {scatter.Degrees:0} degrees of freedom."));
-        var detection = new Detection(curve, pulses, scatter.ErrorJy, sigmas, logExpected) { Degrees = scatter.Degrees };
+            Invariant($"{sigmas:0.0} by the baselines' scatter ({scatter.Degrees:0} degrees of freedom)."));
+        Detection detection = new(curve, pulses, scatter.ErrorJy, sigmas, logExpected) { Degrees = scatter.Degrees };
         if (logExpected < logRate)
         {
             return detection;
