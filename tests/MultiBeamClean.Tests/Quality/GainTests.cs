@@ -69,6 +69,27 @@ public sealed class GainTests : IDisposable
     }
 
     [Fact]
+    public void AColdStartMakesNoPointOfNoise()
+    {
+        // Of 400 skies of noise, this is one in which free phases raise a point of 9 sigma.
+        CleanResult result = Pipeline.SmallSky.On("vla-a", 380).Clean(new() { SelfCalibration = SelfCalibration.Full });
+        Assert.Equal((0, 0), (result.ComponentCount, AntennaGains.Of(result.Record).Length));
+    }
+
+    [Theory]
+    [InlineData("merlin")]
+    [InlineData("vla-a")]
+    public void AColdStartFindsASkyUnderArbitraryPhases(string array)
+    {
+        KnownSky sky = Pipeline.SmallSky.On(array, 1);
+        sky.Add(0, 0, 0.1, index: 0);
+        sky.Add(12, -9, 0.03, index: 0);
+        CleanResult result = Clean(sky, WithGains(sky.Observe(), (antenna, time, _) =>
+            Complex.FromPolarCoordinates(1, Math.Tau * new Random((1000 * antenna) + (time * time)).NextDouble())));
+        Assert.Equal(0.1, result.RestoredImage.Pixels.Max(), 0.01);
+    }
+
+    [Fact]
     public void WellCalibratedDataGetNoGains() => Assert.Empty(AntennaGains.Of(Clean(Sky, Perfect).Record));
 
     [Fact]

@@ -42,7 +42,11 @@ internal sealed class ColdStartStep : IStep
 
         Fit next = GainStep.Under(point, solution);
         const string Description = "The phases are arbitrary, so they were solved against a point.";
-        var cold = Proposal.Measured(fit, next, priceJy2 / (imager.NoiseJy * imager.NoiseJy), Description);
+
+        // Free phases gather noise into the point too, on top of any peak that they move there.
+        double ofNoise = Objective.PriceOf(1, Math.Max(1, solution.Gains.Parameters));
+        double price = (priceJy2 / (imager.NoiseJy * imager.NoiseJy)) + ofNoise;
+        var cold = Proposal.Measured(fit, next, price, Description);
 
         // A bright source outside the image makes the phases look arbitrary too, and so does one with no mean flux.
         IStep[] rivals = cold.Gain > cold.Price ? [new OutsideStep(), new VariableStep(isBlind: true)] : [];
