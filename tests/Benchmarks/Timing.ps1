@@ -6,13 +6,17 @@ function Get-Scenario([string] $Scenario) {
     Get-Content -LiteralPath "$Root/examples/scenarios/$Scenario.json" -Raw | ConvertFrom-Json -AsHashtable
 }
 
-function Get-MeasurementSet([string] $Scenario, [int] $IntegrationSeconds) {
+function Get-MeasurementSet([string] $Scenario, [int] $IntegrationSeconds, [string] $GainsOf) {
     $sky = Get-Scenario $Scenario
     if ($IntegrationSeconds) {
         $sky.integrationSeconds = $IntegrationSeconds
     }
 
-    $path = Join-Path $Folder "$Scenario-$($sky.integrationSeconds)s.ms"
+    if ($GainsOf) {
+        $sky.gains = (Get-Scenario $GainsOf).gains
+    }
+
+    $path = Join-Path $Folder "$Scenario-$($sky.integrationSeconds)s$GainsOf.ms"
     if (-not (Test-Path -LiteralPath $path)) {
         New-SimulatedVisibility $sky | Export-Visibility "$path.uvfits" -Force
         Invoke-Program /usr/bin/python3, "$PSScriptRoot/write_measurement_set.py", "$path.uvfits", $path | Out-Host
@@ -36,8 +40,9 @@ function Measure-InTurn([object[]] $Commands, [int] $Count = $Repeats) {
     $runs | Group-Object { $_.Index } | ForEach-Object { @($_.Group | Sort-Object { $_.Seconds })[[Math]::Floor($Count / 2)] }
 }
 
-function Get-OurCommand([string] $Job, [string] $Path, [string[]] $Arguments = @()) {
-    , ($PowerShellCommand + '-NoProfile', '-File', "$PSScriptRoot/Invoke-Job.ps1", $Job, $Path, "$Folder/$Job" + $Arguments)
+function Get-OurCommand([string] $Job, [string] $Path, [string[]] $Arguments = @(), [string] $Clone = $Root) {
+    $script = "$Clone/tests/Benchmarks/Invoke-Job.ps1"
+    , ($PowerShellCommand + '-NoProfile', '-File', $script, $Job, $Path, "$Folder/$Job" + $Arguments)
 }
 
 function Get-TheirCommand([string[]] $Arguments) {
@@ -65,8 +70,19 @@ function Compare-Job([string] $Title, [double] $Target, [hashtable] $Ours, [hash
         $Title, $Ours.Seconds, $Ours.PeakGB, $Theirs.Seconds, $ratio, $Target, ($ratio -le $Target ? 'met' : 'MISSED'))
 }
 
-function Get-Rms([string] $File, [string] $AwayFromScenario) {
-    $region = $AwayFromScenario ? @{ Exclude = (Get-Scenario $AwayFromScenario).sources; ExcludeRadius = '1arcsec' } : @{}
+function Compare-Release([string] $Clone, [string] $Job, [string] $Path, [string[]] $Arguments = @()) {
+    $ours, $theirs = Measure-InTurn (Get-OurCommand $Job $Path $Arguments), (Get-OurCommand $Job $Path $Arguments $Clone)
+    Write-Host ('{0} {1} {2}: {3:0.0} s and {4:0.00} GB; the release {5:0.0} s and {6:0.00} GB' -f
+        $Job, (Split-Path $Path -LeafBase), "$Arguments", $ours.Seconds, $ours.PeakGB, $theirs.Seconds, $theirs.PeakGB)
+}
+
+function Write-Depth([hashtable] $Run, [string] $Scenario, [string] $Radius) {
+    Write-Host ('  {0} variable sources; the restored RMS away from the sources is {1:0.000} times the thermal noise' -f
+        $Run.Variables, ((Get-Rms 'Unattended-image.fits' $Scenario $Radius) / $Run.ThermalNoiseJy))
+}
+
+function Get-Rms([string] $File, [string] $AwayFromScenario, [string] $Radius = '1arcsec') {
+    $region = $AwayFromScenario ? @{ Exclude = (Get-Scenario $AwayFromScenario).sources; ExcludeRadius = $Radius } : @{}
     (Import-FitsImage "$Folder/$File" | Measure-SkyImage @region).Rms
 }
 

@@ -112,6 +112,25 @@ internal sealed class GainSolver
             / all.Zip(common, (one, factor) => one.Power * factor * factor).Sum();
     }
 
+    /// <summary>
+    /// The log amplitude to take from some gains for the flux to stay what the uncorrected data give. Baselines whose
+    /// antennas have failed have no say in that.
+    /// </summary>
+    public double LevelOf(Complex[] logs)
+    {
+        const double FailedLog = 0.5;
+        (double sum, double total) = (0, 0);
+        for (int at = 0; at < sums.Model.Length; at++)
+        {
+            (int first, (int p, int q)) = (at / pairs.Length * AntennaCount, pairs[at % pairs.Length]);
+            double log = logs[first + p].Real + logs[first + q].Real;
+            double weight = Math.Abs(log) < FailedLog ? sums.Model[at].ModelPower : 0;
+            (sum, total) = (sum + (weight * Math.Exp(log)), total + weight);
+        }
+
+        return total > 0 ? Math.Log(sum / total) / 2 : 0;
+    }
+
     /// <param name="closure">The noise that the gains are judged against, until a solution tells it better.</param>
     public void Solve(bool withAmplitudes, ClosureNoise closure)
     {

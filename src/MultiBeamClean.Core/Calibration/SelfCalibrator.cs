@@ -75,6 +75,8 @@ internal sealed class SelfCalibrator(
         double levelBefore = gains.SharedLogs().Average();
         (gains, double evidence) =
             withAmplitudes && (gains.HasAmplitudes || Beam is not null) ? WithCommonFactor(model, gains) : (gains, 0);
+        double level = gains.HasAmplitudes ? solver.LevelOf(intervals.Gather(gains.Logs[0])) : 0;
+        gains = gains with { Logs = [Array.ConvertAll(gains.Logs[0], log => log - level), .. gains.Logs[1..]] };
         double scale = solver.ModelScale() * Math.Exp(2 * (levelBefore - gains.SharedLogs().Average()));
         return gains.Parameters > 0 || gains.Profiles.Length > 0
             ? new GainSolution(gains, solver.Evidence + evidence, scale)

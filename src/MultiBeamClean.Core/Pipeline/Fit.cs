@@ -59,8 +59,9 @@ internal sealed class Fit(Imager imager, CleanState state, ProbeSums? known = nu
     /// Whether the residuals of the last image are not independent in time, or add up to more than noise.
     /// </summary>
     public bool HoldsMoreThanNoise =>
-        Math.Pow(imager.Equations.Noise.Persistence, 2) > Objective.PriceOf(1)
-        || imager.NoiseJy > ThermalNoise.NearRatio * imager.Equations.Noise.ThermalJy;
+        Math.Pow(imager.Equations.Noise.Persistence, 2) > Objective.PriceOf(1) || !IsNearThermal;
+
+    public bool IsNearThermal => !(imager.NoiseJy > ThermalNoise.NearRatio * imager.Equations.Noise.ThermalJy);
 
     public bool IsFarFromThermal => imager.NoiseJy > Ending.MostThermalRatio * imager.Equations.Noise.ThermalJy;
 

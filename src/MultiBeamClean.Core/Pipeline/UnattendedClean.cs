@@ -31,6 +31,7 @@ internal static class UnattendedClean
     // The noise must fall by a twentieth in so many rounds, or a source be found. Otherwise the steps are only
     // creeping.
     private const int PatientRounds = 12;
+    private const double CreepShare = 0.95;
     private const int MostSetbacks = 4;
 
     // Cheap, and all tried in every round. The first ones use the round's images.
@@ -115,15 +116,19 @@ internal static class UnattendedClean
     // first.
     private static bool IsCrawling(Fit fit) =>
         fit.State.History is [.., var before, _, var now] && now.Number % 3 == 0
-        && now.NoiseJy > before.NoiseJy / 2
-            && now.NoiseJy > ThermalNoise.NearRatio * fit.Imager.Equations.Noise.ThermalJy;
+        && now.NoiseJy > before.NoiseJy / 2 && (!fit.IsNearThermal || now.PeakJy > before.PeakJy / 2);
+
+    private static double NoiseOf(MajorCycle cycle) => cycle.NoiseJy;
 
     private static StopReason? LimitOf(Fit fit, MajorCycle[] history)
     {
         // Giving a source its curve need not lower the noise, so each one earns another round.
         int window = PatientRounds + fit.Model.Sources.Count(source => source.Changes);
-        bool isStalled = history.Length > window
-            && history[^1].NoiseJy > 0.95 * history[..^window].Min(cycle => cycle.NoiseJy);
+        bool IsStalled(int rounds) =>
+            history.Length > rounds && history[^rounds..].Min(NoiseOf) > CreepShare * history[..^rounds].Min(NoiseOf);
+
+        // A step that has taken away sky to clean it again must be given the time to.
+        bool isStalled = IsStalled(CreepShare * history[^1].NoiseJy > history.Min(NoiseOf) ? 2 * window : window);
         return fit.State.Iterations >= fit.Imager.Settings.Iterations ? StopReason.IterationLimit
             : fit.State.Setbacks > MostSetbacks || !double.IsFinite(history[^1].PeakJy) ? StopReason.Diverged
             : isStalled ? StopReason.Stalled

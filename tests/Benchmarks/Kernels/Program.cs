@@ -16,6 +16,12 @@ if (args is ["scenarios", ..])
     return;
 }
 
+if (args is ["exchange", string scenario])
+{
+    Exchange.Run(scenario);
+    return;
+}
+
 // The cases take up to seconds each, so a few runs in this process say all there is to say.
 var runs = BenchmarkDotNet.Jobs.JobExtensions.WithToolchain(new BenchmarkDotNet.Jobs.Job(), InProcessEmitToolchain.Instance);
 runs.Run.RunStrategy = RunStrategy.Monitoring;

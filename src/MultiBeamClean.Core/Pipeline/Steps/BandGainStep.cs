@@ -41,6 +41,12 @@ internal sealed class BandGainStep : IStep
             return new Proposal(() => next, terms.Gain, terms.Price, "The data ask for fewer gains across the band.");
         }
 
+        if (old?.Profiles.Length is null or 0 && options.Mode == SelfCalibration.Auto && fit.IsNearThermal
+            && GainStep.MayBeSky(fit, next))
+        {
+            return null;
+        }
+
         Proposal proposal = GainStep.Measured(fit, next, price, Description);
         return old?.Profiles.Length > 0 && fit.Model.Pixels.Length > 0 ? proposal : proposal with
         {

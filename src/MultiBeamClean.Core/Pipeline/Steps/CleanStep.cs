@@ -28,12 +28,20 @@ internal sealed class CleanStep : IStep
             var beam = new ShiftedBeam(imager.Beams.MeanBeam);
             var merger = new PointMerger(
                 beam, fit.Beam, beam.ResidualAfter(step, imager.Equations.Residuals.Mean, fit.Job), depthJy);
-            models.Insert(0, merger.Merge(state.Model, imager.MostSources, fit.Job.Cancellation));
+            SkyModel merged = merger.Merge(state.Model, imager.MostSources, fit.Job.Cancellation);
+            models.InsertRange(0, merged.Pixels == state.Model.Pixels ? [] : [merged]);
         }
 
         double toleranceJy = Math.Max(ToleranceShare * depthJy, imager.NoiseJy * depthJy / imager.Rules.PeakJy);
-        Fit? next = models.Select(model => SourceFitter.Refit(fit.With(state with { Model = model }), toleranceJy))
-            .FirstOrDefault(tried => fit.GainOf(tried) > 0);
+        IEnumerable<Fit> better = models
+            .Select(model => SourceFitter.Refit(fit.With(state with { Model = model }), toleranceJy))
+            .Where(tried => fit.GainOf(tried) > 0);
+
+        // Merging can hand a peak to a source that cannot hold it, and every later cycle would then do the same. So
+        // once the peak stops falling, a merger must be worth what it loses.
+        Fit? next = state.History is [.., var before, var now] && now.PeakJy > before.PeakJy / 2
+            ? better.MaxBy(tried => fit.GainOf(tried) - (Objective.ParameterPrice * tried.Model.Count))
+            : better.FirstOrDefault();
         return next is not null
             ? Proposal.Measured(fit, next, 0, Invariant($"Cleaned down to {FluxDensity.FromJy(depthJy)}."))
             : new Proposal(() => fit.With(fit.State with { Setbacks = state.Setbacks + 1 }), 1, 0,

@@ -10,9 +10,6 @@ namespace MultiBeamClean.Pipeline;
 /// <param name="isSearch">Lets in amplitudes that do not stand well out, once the routine has done what it can.</param>
 internal sealed class GainStep(bool isSearch) : IStep
 {
-    // Akaike's price. The smoother has charged the full one in choosing the gains; this only compares two solutions.
-    private const double ParameterPrice = 2;
-
     // Missing sky has not been seen to give the amplitudes' directions this many times their share.
     private const double EarlyAmplitudeMargin = 5;
 
@@ -24,6 +21,9 @@ internal sealed class GainStep(bool isSearch) : IStep
 
     // Gains can take up a half of any missing sky with five antennas. If they leave only this share, it was not sky.
     private const double MostLeftShare = 0.15;
+
+    // With a dozen antennas or more, gains take up less than this share of the sky that a model lacks.
+    private const double LeastExplainedShare = 0.25;
 
     /// <summary>
     /// The source whose change is most like a gain: the brightest, or one that varies and is half as bright.
@@ -53,14 +53,15 @@ internal sealed class GainStep(bool isSearch) : IStep
     public static Proposal Measured(Fit fit, Fit next, double price, string description)
     {
         double variance = Math.Pow(fit.Imager.NoiseJy, 2) / fit.Imager.Equations.ImageVariance;
-        (double before, double after) = (fit.RawMisfit, next.RawMisfit);
 
         // The errors that the gains explain are no noise to judge them against.
-        double white = Math.Min(variance, fit.Imager.WhiteVariance), floor = 2 * white * fit.Data.Set.SampleCount;
-        double leftShare = before > floor ? Math.Clamp((after - floor) / (before - floor), 0, 1) : 1;
-        leftShare = leftShare < MostLeftShare ? leftShare : 1;
-        return new Proposal(() => next, (before - after) / double.Lerp(white, variance, leftShare), price, description);
+        double leftShare = LeftShare(fit, next) is < MostLeftShare and var small ? small : 1;
+        variance = double.Lerp(Math.Min(variance, fit.Imager.WhiteVariance), variance, leftShare);
+        return new Proposal(() => next, (fit.RawMisfit - next.RawMisfit) / variance, price, description);
     }
+
+    /// <summary>Whether gains explain so little of the misfit that they may only be taking up missing sky.</summary>
+    public static bool MayBeSky(Fit fit, Fit next) => LeftShare(fit, next) > 1 - LeastExplainedShare;
 
     public Proposal? Propose(Fit fit)
     {
@@ -75,7 +76,7 @@ internal sealed class GainStep(bool isSearch) : IStep
         double uncleanedSigmas = (1 - fit.Imager.Settings.MajorGain) * fit.Imager.Rules.PeakJy / fit.Imager.NoiseJy;
         bool isSlow = fit.State.History is [.., var before, var now] && now.NoiseJy > before.NoiseJy / 2;
         if (old is null && !isSearch && options.Mode == SelfCalibration.Auto
-            && (uncleanedSigmas > ClearSigmas || !isSlow || !fit.HoldsMoreThanNoise))
+            && (uncleanedSigmas > ClearSigmas || !isSlow || fit.IsNearThermal))
         {
             return null;
         }
@@ -88,7 +89,9 @@ internal sealed class GainStep(bool isSearch) : IStep
         Component? free = FreeSource(fit.Model, new Painter(fit.Imager.Beams.Geometry, fit.Beam));
         GainSolution solution = calibrator.Solve(fit.State.Explanation, withAmplitudes, free);
         double parameters = solution.Gains?.Parameters ?? 0;
-        double extra = ParameterPrice * (parameters - (old?.Parameters ?? 0));
+
+        // The smoother has charged the full price in choosing the gains. This only compares two solutions.
+        double extra = Objective.ParameterPrice * (parameters - (old?.Parameters ?? 0));
         if (solution.Gains is null)
         {
             return old is null ? null
@@ -118,6 +121,11 @@ internal sealed class GainStep(bool isSearch) : IStep
             return proposal;
         }
 
+        if (!isSearch && options.Mode == SelfCalibration.Auto && MayBeSky(fit, next))
+        {
+            return null;
+        }
+
         // The pixels may be nothing but these errors. The sources alone then fit better, under gains of their own.
         Fit bare = fit.With(fit.Model with { Pixels = [] });
         if (fit.Model.Pixels.Length > 0 && !bare.Model.IsEmpty
@@ -132,6 +140,14 @@ internal sealed class GainStep(bool isSearch) : IStep
         return GoesFirst(known) ? known
             : new VariableStep(isBlind: true).Propose(fit) is var blind && GoesFirst(blind) ? blind
             : proposal with { Next = isLarge ? next.Trusted : () => next };
+    }
+
+    // Of the misfit beyond white noise.
+    private static double LeftShare(Fit fit, Fit next)
+    {
+        double variance = Math.Pow(fit.Imager.NoiseJy, 2) / fit.Imager.Equations.ImageVariance;
+        double floor = 2 * Math.Min(variance, fit.Imager.WhiteVariance) * fit.Data.Set.SampleCount;
+        return fit.RawMisfit > floor ? Math.Clamp((next.RawMisfit - floor) / (fit.RawMisfit - floor), 0, 1) : 1;
     }
 
     // A common factor takes a pass to look for, and would show in a steady source as well as in another.

@@ -12,9 +12,6 @@ internal sealed class StreakStep : IStep
     // A smaller loss leaves a source enough like a point, and a fainter group has no shape to go by.
     private const double LeastLoss = 0.02, LeastSigmas = 10;
 
-    // Akaike's price of a coefficient.
-    private const double ParameterPrice = 2;
-
     public Proposal? Propose(Fit fit)
     {
         if (fit.State.Instrument.Smearing is not { IsApplied: true } smearing)
@@ -54,7 +51,7 @@ internal sealed class StreakStep : IStep
 
         Fit next = fit.With(fit.Model.Where(one => !merged.Contains(one)) with { Sources = [.. sources] });
         next = SourceFitter.Refit(next, fit.Imager.NoiseJy / 10);
-        double price = ParameterPrice * fit.Imager.Spectra.Length * (next.Model.Count - fit.Model.Count);
+        double price = Objective.ParameterPrice * fit.Imager.Spectra.Length * (next.Model.Count - fit.Model.Count);
         return Proposal.Measured(fit, next, price, Invariant($"Made smeared sources of {merged.Count} pixels."));
     }
 

@@ -1,3 +1,5 @@
+using MathNet.Numerics.Statistics;
+using Statistics = MultiBeamClean.Numerics.Statistics;
 using MultiBeamClean.Measurement;
 using MultiBeamClean.Model;
 
@@ -102,7 +104,7 @@ internal sealed class Vetter(MeasurementOperator data, Explanation model, double
     // A common factor is solved beside the brightest source, which then holds whatever errors that solution has.
     private bool IsHiddenInGains(Claim claim) =>
         claim is { Verdict: Verdict.Variable, ReachesZero: false } && model.Instrument.Gains is { } gains
-        && gains.SharedLogs().Sum(log => 4 * log * log) > Vectors.Dot(gains.FluxErrors, gains.FluxErrors)
+        && 2 * gains.SharedLogs().PopulationStandardDeviation() > gains.FluxErrors.RootMeanSquare()
         && FreeGainTest.LogProbability(data, model, claim.Hypothesis.Candidate, whiteVariance, job)
             > Math.Log(Objective.FalseAlarmRate / claim.Trials);
 
