@@ -1,4 +1,4 @@
-using MultiBeamClean.Bases;
+using System.Runtime.CompilerServices;
 
 namespace MultiBeamClean.Variability;
 
@@ -21,9 +21,7 @@ internal sealed class VariabilityTest(double[] timesMjd, double[] weights)
     // With thousands of degrees of freedom, a few per cent of error in the noise would look significant.
     private const double FlickerMargin = 1.3;
 
-    private readonly OrthonormalSeries cosines =
-        TimeSeries.Family(timesMjd, weights, (order, x) => double.CosPi(order * x), MostCosines + 1);
-
+    private readonly CosineFit cosines = new(timesMjd, weights, MostCosines + 1);
     private readonly double[] weightBefore = RunningSum(weights);
     private readonly int usedCount = weights.Count(weight => weight > 0);
 
@@ -42,7 +40,7 @@ internal sealed class VariabilityTest(double[] timesMjd, double[] weights)
         }
 
         double[] swing = Centred(values), weighted = Vectors.Product(swing, weights), coordinates =
-            cosines.Project(swing);
+            cosines.CoordinatesOf(swing);
         List<(double LogProbability, Func<double[]> Template, Func<int[]> Bins)> tries = [];
         double LogProbabilityOf(double squares, int degrees) =>
             Statistics.LogChiSquaredTail(squares / noiseScale, degrees);
@@ -53,7 +51,7 @@ internal sealed class VariabilityTest(double[] timesMjd, double[] weights)
             double[] kept = [0, .. coordinates.AsSpan(1, count)];
             tries.Add((
                 LogProbabilityOf(Vectors.Dot(kept, kept), count),
-                () => Vectors.MultiplyTransposed(cosines.Functions, kept),
+                () => cosines.CurveOf(kept),
                 () => EvenBins(length, Math.Max(LeastBins, kept.Length))));
         }
 
@@ -94,6 +92,7 @@ internal sealed class VariabilityTest(double[] timesMjd, double[] weights)
         return Array.ConvertAll(values, value => value - mean);
     }
 
+    [MethodImpl(Simd.Hot)]
     private (int Start, double Squares, double Height) BestBox(double[] sumBefore, int width)
     {
         (int Start, double Squares, double Height) best = default;

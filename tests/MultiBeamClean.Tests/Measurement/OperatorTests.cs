@@ -12,7 +12,7 @@ public class OperatorTests
     private const double Cell = 1e-3, Square = Cell * Cell;
     private const int Size = 64;
 
-    // Eleven channels are more than one run of rotations, and the blocks end in part of a vector.
+    // The blocks end in part of a vector.
     private static readonly VisibilitySet Set = RandomData.Visibilities(1, 301, 11, 0.3 / Cell, 0.3 / Cell);
     private static readonly Sample[] Samples = [.. DirectSum.Samples(Set.Source)];
     private static readonly ModelFunctions Functions = PlainSource.FunctionsOn(Set);
@@ -97,6 +97,30 @@ public class OperatorTests
         AssertClose(samples.Select(sample => ValueOf(sample) - Sum(sources, sample, set)), residuals, 3e-5);
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(7)]
+    [InlineData(75)]
+    public void Residuals_stay_right_as_one_model_follows_another(int channelCount)
+    {
+        VisibilitySet set = RandomData.Visibilities(4, 83, channelCount, 0.3 / Cell, 0.3 / Cell);
+        using MeasurementOperator data = NewOperator(set, Roomy);
+        (int Pixel, PlainSource Source)[] pixels = [.. Enumerable.Range(10, 12).Select(at =>
+            ((at * Size) + at, new PlainSource(((Size / 2) - at) * Cell, (at - (Size / 2)) * Cell, 0.1)))];
+        PlainSource[] fitted = [Kinds["point"], Kinds["Gaussian"]];
+        Component[] kept = Array.ConvertAll(fitted, one => one.ToComponent());
+        foreach ((Range some, int sourceCount) in ((Range, int)[])[(..10, 2), (1..11, 2), (1..11, 1), (..12, 0)])
+        {
+            var sky = new SkyModel(
+                Array.ConvertAll(pixels[some], one => one.Source.ToComponent(one.Pixel)),
+                sourceCount == 2 ? kept : kept[..sourceCount]);
+            PlainSource[] all = [.. pixels[some].Select(one => one.Source), .. fitted[..sourceCount]];
+            IEnumerable<Complex> expected =
+                DirectSum.Samples(set.Source).Select(sample => ValueOf(sample) - Sum(all, sample, set));
+            AssertClose(expected, Residuals(data, sky, out _), 2e-5);
+        }
+    }
+
     [Fact]
     public void The_probe_gives_the_gradients_in_flux_and_place()
     {
@@ -126,7 +150,7 @@ public class OperatorTests
     {
         PlainSource source = Kinds["Gaussian"] with { L = 1e-7, M = 0, PerHour = (0, 0, 0.1) };
 
-        // The flux is left free in each slice, and in one chunk a slice is a whole integration of these data.
+        // An integration that is split between chunks has a free flux in each.
         (SourceSums sums, double scale) = Probe(source, Roomy);
         (double ll, double lm, double mm) = source.Moments;
         Complex[] model = [.. Samples.Select(sample => source.At(sample, Set))];

@@ -23,6 +23,10 @@ internal sealed class FlagStep(bool isFinal) : IStep
         // while the sky is still being cleaned, the image's noise by a hundredth.
         double price = Math.Max(Objective.PriceOf(set.SampleCount), isFinal
             ? 2.0 * set.SampleCount / set.IntegrationCount : 0.04 * set.SampleCount);
+
+        // Good samples add little, but no more of them may stay flagged than chance would allow.
+        bool givesBack = noise.Flags.Count - change.Flags.Count > Objective.FalseAlarmRate / 2 * set.SampleCount;
+        price = givesBack ? 0 : price;
         return new Proposal(
             () => fit.Reweighted(DataScreen.RequireEnough(noise with { Flags = change.Flags }, set)),
             change.Gain,

@@ -50,8 +50,12 @@ internal sealed class VariableStep(bool isBlind) : IStep
         leastJy = isBlind && fit.IsFarFromThermal
             ? Math.Max(leastJy, LeadRatio * imager.Rules.PointMap.PeakJy)
             : leastJy;
-        List<Claim> open = [.. fit.Claims.OfVariation([.. Candidates(fit, map)])
-            .Where(claim => claim.Change!.RmsJy > leastJy && !IsEcho(fit, claim)
+        (Component, double)[] candidates = [.. Candidates(fit, map)];
+        Component? unmerged = isBlind ? null : Unmerged(fit);
+        List<Claim> open = [.. fit.Claims
+            .OfVariation(unmerged is null ? candidates : [.. candidates, (unmerged, 2.0 * (fit.Model.Sources.Length + 1))])
+            .Where(claim => !IsEcho(fit, claim)
+                && claim.Change!.RmsJy > (claim.Hypothesis.Candidate == unmerged ? LeadingJy(fit) : leastJy)
                 && claim.LogProbability(1) < Math.Log(Objective.FalseAlarmRate / claim.Trials))
             .OrderByDescending(claim => claim.Change!.RmsJy)];
         List<Component> rejected = [];
@@ -85,6 +89,17 @@ internal sealed class VariableStep(bool isBlind) : IStep
 
         return null;
     }
+
+    private static double LeadingJy(Fit fit) => Math.Max(
+        fit.Imager.Settings.ThresholdJy, LeadRatio * (1 - fit.Imager.Settings.MajorGain) * fit.Imager.Rules.PeakJy);
+
+    // A source that varies strongly is no point to a steady clean, which would go on to fit its sidelobes.
+    private static Component? Unmerged(Fit fit) =>
+        fit.Model.Pixels.Where(pixel => pixel.Shape is PointShape).MaxBy(pixel => pixel.StrengthJy) is { } pixel
+        && pixel.StrengthJy > LeadingJy(fit) / LeadRatio && Math.Sqrt(fit.Excess) * fit.Imager.NoiseJy > LeadingJy(fit)
+        && Array.TrueForAll(fit.Model.Sources, source => AreApart(fit, source, pixel))
+            ? new Component(pixel.L, pixel.M, new double[fit.Imager.Spectra.Length])
+            : null;
 
     // A change that the instrument makes and the model cannot hold gets a curve too, or its sidelobes would stay.
     private static bool IsWorthCurve(Fit fit, Component one) =>
@@ -148,7 +163,7 @@ internal sealed class VariableStep(bool isBlind) : IStep
         double shareLeft = Math.Pow(1 - next.Imager.Settings.MajorGain, 2);
         double toleranceJy = Math.Max(next.Imager.NoiseJy, shareLeft * Math.Min(rmsJy, next.Imager.Rules.PeakJy)) / 10;
         double[] reaches = [double.PositiveInfinity, EchoWidths, 0];
-        return reaches.Select(Without).DistinctBy(model => model.Count)
+        return reaches.Select(Without).Prepend(Without(reaches[0]) with { Pixels = [] }).DistinctBy(model => model.Count)
             .Where(model => model.Count < next.Model.Count || !points.SequenceEqual(next.Model.Sources))
             .Select(model => SourceFitter.Refit(next.With(model), toleranceJy, mostPasses: 6))
             .FirstOrDefault(tried => before.GainOf(tried) > KeptShare * before.GainOf(next)) ?? next;
