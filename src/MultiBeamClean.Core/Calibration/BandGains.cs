@@ -13,6 +13,9 @@ internal readonly record struct BandFinding(BandSolution? Terms, (double L, doub
 /// <summary>Solves a delay across the band and gains for each window against a model, from one pass.</summary>
 internal sealed class BandGains(MeasurementOperator data, CalibrationOptions options, double whiteVariance, Job job)
 {
+    /// <summary>False looks for the shift alone, which takes a small part of the time.</summary>
+    public bool SeeksTerms { get; init; } = true;
+
     public BandFinding Solve(Explanation model)
     {
         var sums = new BandSums(data.Samples, options.IntervalSeconds);
@@ -31,7 +34,7 @@ internal sealed class BandGains(MeasurementOperator data, CalibrationOptions opt
         {
             Spectra = data.Functions.Spectra(),
         };
-        BandSolution? solution = choice.Solve(present);
+        BandSolution? solution = SeeksTerms ? choice.Solve(present) : null;
         double bandHz = data.Set.MaxFrequencyHz - data.Set.MinFrequencyHz;
         return new BandFinding(
             solution?.Gain > solution?.Price ? solution! with { Gains = Joined(old, solution.Gains) } : null,

@@ -67,14 +67,14 @@ internal sealed class CommonGain
                 double fitted = witness == sources.Length ? 1
                     : sources[witness].Sum(part => part.CoefficientsAt(time)[0])
                         / sources[witness].Sum(part => part.Coefficients[0]);
-                (changes[witness][time], weights[witness][time]) = ((applied * (fitted + change)) - 1, weight);
+                (changes[witness][time], weights[witness][time]) = (applied * (fitted + change), weight);
             }
         }
 
         for (int witness = 0; witness < count; witness++)
         {
             double mean = Vectors.Dot(changes[witness], weights[witness]) / weights[witness].Sum();
-            changes[witness] = Array.ConvertAll(changes[witness], change => double.IsFinite(mean) ? change - mean : 0);
+            changes[witness] = Array.ConvertAll(changes[witness], flux => mean > 0 ? (flux / mean) - 1 : 0);
         }
 
         double[][] byTime = Vectors.Transpose(changes);

@@ -5,7 +5,8 @@ using MultiBeamClean.Model;
 namespace MultiBeamClean.Pipeline;
 
 /// <summary>Solves a delay across the band and gains for each window, where the residuals ask for them.</summary>
-internal sealed class BandGainStep : IStep
+/// <param name="isSearch">False only moves the sky, as soon as new gains hold it in the wrong place.</param>
+internal sealed class BandGainStep(bool isSearch) : IStep
 {
     // The sources give back a part of what they had taken up each time that they are fitted again.
     private const int MostTurns = 4;
@@ -15,12 +16,14 @@ internal sealed class BandGainStep : IStep
     public Proposal? Propose(Fit fit)
     {
         (CalibrationOptions options, GainTable? old) = (fit.Imager.Settings.Calibration, fit.State.Instrument.Gains);
-        if (options.Mode == SelfCalibration.None || (old is null && !fit.HoldsMoreThanNoise))
+        bool isDue = isSearch ? old is not null || fit.HoldsMoreThanNoise
+            : old is not null && !ReferenceEquals(old, fit.Imager.Imaged?.Instrument.Gains) && CanMove(fit.Model);
+        if (options.Mode == SelfCalibration.None || !isDue)
         {
             return null;
         }
 
-        var solver = new BandGains(fit.Data, options, fit.Imager.WhiteVariance, fit.Job);
+        var solver = new BandGains(fit.Data, options, fit.Imager.WhiteVariance, fit.Job) { SeeksTerms = isSearch };
         BandFinding found = solver.Solve(fit.State.Explanation);
         double price = Math.Max(Objective.PriceOf(1, fit.Data.Set.Antennas.Count), fit.WorthRefining(1));
         if (found.Shift is not null && CanMove(fit.Model) && GainStep.Measured(

@@ -8,8 +8,12 @@ namespace MultiBeamClean.Pipeline;
 /// Lets a source move. A steady clean draws a moving source as a streak, so the trial clears its track as it follows
 /// it, and must then fit as well with fewer parameters, or better.
 /// </summary>
-internal sealed class MotionStep : IStep
+/// <param name="isSearch">Tries every velocity that would pay, and not only one that stands well out.</param>
+internal sealed class MotionStep(bool isSearch) : IStep
 {
+    // Errors of the gains give every source some velocity, but it changes neither the source nor the misfit this much.
+    private const double ClearShare = 0.1;
+
     // A streak's pixels, and the sidelobes that were cleaned with them, lie this near to its track.
     private const double TrackWidths = 1.5;
 
@@ -30,10 +34,12 @@ internal sealed class MotionStep : IStep
     {
         double price = Objective.PriceOf(fit.Model.Sources.Length, 2), unit =
             fit.Imager.TotalWeight * fit.Imager.NoiseJy * fit.Imager.NoiseJy;
+        double LeastGain(Component source) => isSearch ? price : Math.Max(price, Math.Min(
+            ClearShare * fit.Excess, Math.Pow(ClearShare * source.StrengthJy / fit.Imager.NoiseJy, 2)));
         return fit.Model.Sources
             .Zip(fit.Sums.Sources, (source, sums) =>
                 (Source: source, Gain: (sums.PlaceStep(true).Gain - sums.PlaceStep(false).Gain) / unit))
-            .Where(one => !one.Source.Motion.Moves && one.Gain > price
+            .Where(one => !one.Source.Motion.Moves && one.Gain > LeastGain(one.Source)
                 && fit.Imager.Beams.Geometry.Contains(one.Source.L, one.Source.M))
             .OrderByDescending(one => one.Gain).Take(SourcesTried)
             .Select(one => Follow(fit, one.Source, price)).FirstOrDefault(proposal => proposal?.Gain > proposal?.Price);
@@ -85,12 +91,17 @@ internal sealed class MotionStep : IStep
     private static SkyModel Cleared(Fit fit)
     {
         (Component mover, double[] hours) = (fit.Model.Sources[0], Motion.HoursOf(fit.Data.Set.Survey.TimesMjd));
-        (double L, double M)[] track = [.. Enumerable.Range(0, 33)
-            .Select(step => mover.PositionAt(double.Lerp(hours[0], hours[^1], step / 32.0)))];
-        return fit.Model.Where(other => ReferenceEquals(other, mover) || other.Motion.Moves
+        double[] stops = [.. Enumerable.Range(0, 33).Select(step => double.Lerp(hours[0], hours[^1], step / 32.0))];
+        bool IsMet(Component other, double at)
+        {
+            ((double l, double m), (double otherL, double otherM)) = (mover.PositionAt(at), other.PositionAt(at));
+            return fit.Beam.SquaredWidths(otherL - l, otherM - m) <= TrackWidths * TrackWidths;
+        }
+
+        // Another mover may cross the track. One that keeps to it throughout is the same source.
+        return fit.Model.Where(other => ReferenceEquals(other, mover)
             || other.Shape.Extent.Major > 2 * TrackWidths * fit.Beam.Major.Radians
             || (other.Pixel < 0 && other.StrengthJy > 1.5 * mover.StrengthJy)
-            || Array.TrueForAll(track,
-                place => fit.Beam.SquaredWidths(other.L - place.L, other.M - place.M) > TrackWidths * TrackWidths));
+            || !(other.Motion.Moves ? stops.All(at => IsMet(other, at)) : stops.Any(at => IsMet(other, at))));
     }
 }

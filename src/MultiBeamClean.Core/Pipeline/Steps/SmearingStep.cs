@@ -5,44 +5,51 @@ using MultiBeamClean.Model;
 namespace MultiBeamClean.Pipeline;
 
 /// <summary>
-/// Smears the fitted sources by the channels, the integrations or both. It is tried only where the sources ask for
-/// about the sizes that smearing would give them, which the sums in hand tell without a pass.
+/// Smears the fitted sources by the channels, the integrations, both or neither. A change is tried only where the
+/// sources ask for about the sizes that it would give them, which the sums in hand tell without a pass.
 /// </summary>
 internal sealed class SmearingStep : IStep
 {
     // Pixels this near to a source may have been cleaned from its streak.
     private const double StreakWidths = 2;
 
+    private static readonly bool[] OffAndOn = [false, true];
+
     public Proposal? Propose(Fit fit)
     {
-        if (fit.State.Instrument.Smearing is not { } now || now is { InFrequency: true, InTime: true }
-            || fit.Model.Sources.Length == 0)
+        if (fit.State.Instrument.Smearing is not { } now || fit.Model.Sources.Length == 0)
         {
             return null;
         }
 
-        Smearing[] wider = now.IsApplied
-            ? [now with { InFrequency = true, InTime = true }]
-            : [now with { InFrequency = true, InTime = true },
-                now with { InFrequency = true }, now with { InTime = true }];
-        double price = Objective.PriceOf(wider.Length);
-        return wider.Where(next => IsAskedFor(fit, Added(now, next), price))
-            .Select(next =>
-                Proposal.Measured(fit, Under(fit, now, next), price, $"Smeared the sources by {next.Cause}."))
+        // Errors of the gains can pass for smearing at first, so it may have to go again.
+        Smearing[] others =
+        [
+            .. from inFrequency in OffAndOn
+               from inTime in OffAndOn
+               where (inFrequency, inTime) != (now.InFrequency, now.InTime)
+               select now with { InFrequency = inFrequency, InTime = inTime },
+        ];
+        double price = Objective.PriceOf(others.Length);
+        return others.Where(next => IsAskedFor(fit, now, next, price))
+            .Select(next => Proposal.Measured(fit, Under(fit, now, next), price,
+                next.IsApplied ? $"Smeared the sources by {next.Cause}." : "The sources are not smeared after all."))
             .MaxBy(proposal => proposal.Gain);
     }
 
-    private static Smearing Added(Smearing now, Smearing next) =>
-        next with { InFrequency = next.InFrequency && !now.InFrequency, InTime = next.InTime && !now.InTime };
+    // The moments that a source gains, which are negative where it loses a streak.
+    private static Ellipse Added(Fit fit, Smearing now, Smearing next, Component source) =>
+        next.ExtentAt(source.L, source.M, fit.Data.Set.MidFrequencyHz)
+            + (-1 * now.ExtentAt(source.L, source.M, fit.Data.Set.MidFrequencyHz));
 
-    private static bool IsAskedFor(Fit fit, Smearing added, double price)
+    private static bool IsAskedFor(Fit fit, Smearing now, Smearing next, double price)
     {
         (double overlap, double power) = (0, 0);
         foreach ((Component source, SourceSums sums) in fit.Model.Sources.Zip(fit.Sums.Sources))
         {
             // A streak that is longer than the beam is no longer linear in its moments.
-            Ellipse streak = added.ExtentAt(source.L, source.M, fit.Data.Set.MidFrequencyHz);
-            if (streak.Major < fit.Beam.Major.Radians)
+            Ellipse streak = Added(fit, now, next, source);
+            if (Math.Max(streak.Major, (-1 * streak).Major) < fit.Beam.Major.Radians)
             {
                 double[] change = sums.SizeStep(withGrowth: false).Change;
                 Ellipse wanted = source.Shape.Extent + new Ellipse(change[0], change[1], change[2]);
@@ -57,10 +64,9 @@ internal sealed class SmearingStep : IStep
 
     private static Fit Under(Fit fit, Smearing now, Smearing next)
     {
-        double hz = fit.Data.Set.MidFrequencyHz;
         Component Sharpened(Component source)
         {
-            Ellipse streak = Added(now, next).ExtentAt(source.L, source.M, hz);
+            Ellipse streak = Added(fit, now, next, source);
             Ellipse left = (source.Shape.Extent + (-1 * streak)).Clipped();
             return source.Shape is not GaussianShape ? source
                 : source with { Shape = left.Major > streak.Major ? new GaussianShape(left) : Shape.Point };

@@ -78,7 +78,8 @@ internal sealed class VariableStep(bool isBlind) : IStep
             double sidelobe = SidelobeSigmas / Math.Sqrt(Baselines.CountOf(fit.Data.Set.Antennas.Count));
             double sidelobeJy = Math.Min(1 / LeadRatio, sidelobe) * tier[0].Change!.RmsJy;
             (Claim Claim, Component Source)[] found = [.. tier.Zip(judged).Where(one => IsWorthCurve(fit, one.Second)
-                && (IsWorthCurve(fit, judged[0]) || one.First.Change!.RmsJy > sidelobeJy))];
+                && (IsWorthCurve(fit, judged[0]) || one.First.Change!.RmsJy > sidelobeJy)
+                && !rejected.Exists(other => IsFlankOf(fit, other, one.First)))];
             if (Confirmed(fit, found, rejected) is { } proposal)
             {
                 return proposal;
@@ -111,6 +112,11 @@ internal sealed class VariableStep(bool isBlind) : IStep
     private static bool IsEcho(Fit fit, Claim claim) => Array.Exists(fit.Model.Sources, other =>
         other.Variation?.RmsJy * EchoShare > claim.Change!.RmsJy && EchoWidths * EchoWidths
             > fit.Beam.SquaredWidths(other.L - claim.Hypothesis.Candidate.L, other.M - claim.Hypothesis.Candidate.M));
+
+    // A rival that explains a change at a source explains less of the same change seen from beside it.
+    private static bool IsFlankOf(Fit fit, Component rejected, Claim claim) =>
+        !IsWorthCurve(fit, rejected) && rejected.Variation!.RmsJy > claim.Change!.RmsJy
+        && !AreApart(fit, rejected, claim.Hypothesis.Candidate);
 
     private static ScoreMap Search(Fit fit) => VariabilitySearch.Map(
         fit.Data, fit.State.Explanation, fit.Imager.Curves.TimeShares, fit.Imager.Curves.Loudness(fit.Sums),
