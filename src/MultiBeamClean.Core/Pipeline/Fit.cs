@@ -61,6 +61,10 @@ internal sealed class Fit(Imager imager, CleanState state, ProbeSums? known = nu
     public bool HoldsMoreThanNoise =>
         Math.Pow(imager.Equations.Noise.Persistence, 2) > Objective.PriceOf(1) || !IsNearThermal;
 
+    /// <summary>Whether there are gains that were solved since the last image.</summary>
+    public bool HasNewGains =>
+        state.Instrument.Gains is { } gains && !ReferenceEquals(gains, imager.Imaged?.Instrument.Gains);
+
     public bool IsNearThermal => !(imager.NoiseJy > ThermalNoise.NearRatio * imager.Equations.Noise.ThermalJy);
 
     public bool IsFarFromThermal => imager.NoiseJy > Ending.MostThermalRatio * imager.Equations.Noise.ThermalJy;

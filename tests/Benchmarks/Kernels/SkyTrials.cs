@@ -19,6 +19,7 @@ internal static class SkyTrials
     {
         ["false-alarms"] = (3000, SteadySky),
         ["noise-only"] = (200, NoiseOnly),
+        ["mishaps"] = (300, TroubledSky),
         ["crowded"] = (1, CrowdedSky),
     };
 
@@ -70,6 +71,13 @@ internal static class SkyTrials
         return variables + result.ComponentCount == 0
             ? null
             : $"{result.ComponentCount} components, {variables} variable, {gains} gains, a peak of {peak:0.0} sigma";
+    }
+
+    private static string? TroubledSky(int seed)
+    {
+        KnownSky sky = SmallSky.Troubled(seed);
+        string[] faults = [.. sky.Faults(sky.Clean())];
+        return faults.Length == 0 ? null : string.Join("; ", faults);
     }
 
     private static string? CrowdedSky(int seed)

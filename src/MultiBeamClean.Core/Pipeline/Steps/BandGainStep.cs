@@ -16,8 +16,7 @@ internal sealed class BandGainStep(bool isSearch) : IStep
     public Proposal? Propose(Fit fit)
     {
         (CalibrationOptions options, GainTable? old) = (fit.Imager.Settings.Calibration, fit.State.Instrument.Gains);
-        bool isDue = isSearch ? old is not null || fit.HoldsMoreThanNoise
-            : old is not null && !ReferenceEquals(old, fit.Imager.Imaged?.Instrument.Gains) && CanMove(fit.Model);
+        bool isDue = isSearch ? old is not null || fit.HoldsMoreThanNoise : fit.HasNewGains && CanMove(fit.Model);
         if (options.Mode == SelfCalibration.None || !isDue)
         {
             return null;
@@ -97,24 +96,10 @@ internal sealed class BandGainStep(bool isSearch) : IStep
                 fit = fit.With(fit.Model with { Sources = Array.ConvertAll(fit.Model.Sources, Moved) });
             }
 
-            fit = WithGainsOfAllChannels(fit);
+            fit = GainStep.SolvedAgain(fit);
             found = turn < MostTurns ? solver.Solve(fit.State.Explanation) : default;
         }
 
         return fit;
-    }
-
-    /// <summary>The fit with the gains that all channels share solved again, if that is better.</summary>
-    public static Fit WithGainsOfAllChannels(Fit fit)
-    {
-        Imager imager = fit.Imager;
-        var calibrator = new SelfCalibrator(fit.Data, imager.Settings.Calibration, imager.WhiteVariance, fit.Job)
-        {
-            Beam = fit.Beam,
-        };
-        Component? free = GainStep.FreeSource(fit.Model, new Painter(imager.Beams.Geometry, fit.Beam));
-        bool hasAmplitudes = fit.State.Instrument.Gains?.HasAmplitudes == true;
-        Fit next = GainStep.Under(fit, calibrator.Solve(fit.State.Explanation, hasAmplitudes, free));
-        return next.RawMisfit < fit.RawMisfit ? next : fit;
     }
 }

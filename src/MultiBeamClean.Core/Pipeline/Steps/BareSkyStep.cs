@@ -30,7 +30,7 @@ internal sealed class BareSkyStep : IStep
         (Fit bare, double lost) = (fit.With(kept), double.PositiveInfinity);
         for (int turn = 0; turn < MostTurns && !kept.IsEmpty; turn++)
         {
-            bare = BandGainStep.WithGainsOfAllChannels(bare);
+            bare = GainStep.SolvedAgain(bare);
             Proposal proposal =
                 GainStep.Measured(fit, bare, -refund, "Took away pixels that only made up for the gains.");
             if (proposal.Gain > proposal.Price || -proposal.Gain > lost / 2)

@@ -47,6 +47,20 @@ internal sealed class GainStep(bool isSearch) : IStep
         return SourceFitter.Refit(next, fit.Imager.NoiseJy / 10, toleranceShare: 0.1, mostPasses: 2);
     }
 
+    /// <summary>The fit with the gains that all channels share solved again, if that is better.</summary>
+    public static Fit SolvedAgain(Fit fit)
+    {
+        Imager imager = fit.Imager;
+        var calibrator = new SelfCalibrator(fit.Data, imager.Settings.Calibration, imager.WhiteVariance, fit.Job)
+        {
+            Beam = fit.Beam,
+        };
+        Component? free = FreeSource(fit.Model, new Painter(imager.Beams.Geometry, fit.Beam));
+        bool hasAmplitudes = fit.State.Instrument.Gains?.HasAmplitudes == true;
+        Fit next = Under(fit, calibrator.Solve(fit.State.Explanation, hasAmplitudes, free));
+        return next.RawMisfit < fit.RawMisfit ? next : fit;
+    }
+
     /// <summary>
     /// Gains are judged on the uncorrected data, against noise that is as far from thermal as the image's.
     /// </summary>

@@ -32,6 +32,11 @@ internal sealed class MotionStep(bool isSearch) : IStep
 
     public Proposal? Propose(Fit fit)
     {
+        if (fit.HasNewGains && Stilled(fit) is { } stilled && stilled.Gain > stilled.Price)
+        {
+            return stilled;
+        }
+
         double price = Objective.PriceOf(fit.Model.Sources.Length, 2), unit =
             fit.Imager.TotalWeight * fit.Imager.NoiseJy * fit.Imager.NoiseJy;
         double LeastGain(Component source) => isSearch ? price : Math.Max(price, Math.Min(
@@ -43,6 +48,20 @@ internal sealed class MotionStep(bool isSearch) : IStep
                 && fit.Imager.Beams.Geometry.Contains(one.Source.L, one.Source.M))
             .OrderByDescending(one => one.Gain).Take(SourcesTried)
             .Select(one => Follow(fit, one.Source, price)).FirstOrDefault(proposal => proposal?.Gain > proposal?.Price);
+    }
+
+    // The brightest source's velocity may have been a drift of the phases. Gains that were solved against it would
+    // then make every other source move with it.
+    private static Proposal? Stilled(Fit fit)
+    {
+        if (fit.Model.Sources.MaxBy(source => source.StrengthJy) is not { Motion.Moves: true } mover)
+        {
+            return null;
+        }
+
+        Component still = mover with { Motion = mover.Motion with { LPerHour = 0, MPerHour = 0 } };
+        return GainStep.Measured(fit, GainStep.SolvedAgain(fit.With(fit.Model.Replace(mover, still))),
+            -Objective.PriceOf(fit.Model.Sources.Length, 2), "Took away a velocity that the gains explain.");
     }
 
     private static Proposal? Follow(Fit fit, Component source, double price)
