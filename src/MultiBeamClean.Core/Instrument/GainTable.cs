@@ -62,6 +62,24 @@ internal sealed record GainTable(string[] Antennas, Complex[][] Logs, double[][]
 
     public double[] SharedLogs() => SharedLogs(Logs[0], IsSolved, Antennas.Length);
 
+    /// <summary>The RMS change in flux that is to be expected of the mean of antennas that wander as these do.</summary>
+    public double SharedScatter()
+    {
+        double[] shared = SharedLogs();
+        double VarianceOf(int antenna)
+        {
+            double[] own = [.. from time in Enumerable.Range(0, shared.Length)
+                               let at = (time * Antennas.Length) + antenna
+                               where IsSolved[at]
+                               select Logs[0][at].Real - shared[time]];
+            double mean = own.Sum() / own.Length;
+            return own.Sum(log => (log - mean) * (log - mean)) / own.Length;
+        }
+
+        double variance = Statistics.Median(Enumerable.Range(0, Antennas.Length).Select(VarianceOf));
+        return 2 * Math.Sqrt(variance / (Antennas.Length - 1));
+    }
+
     public static string NameOfWindow(int window) => Invariant($"window {window}");
 
     /// <summary>Multiplies a row's values by (g_p g_q*)^power: 1 observes a sky, and −1 corrects data.</summary>

@@ -38,8 +38,8 @@ internal static class UnattendedClean
     private static readonly IStep[] Routine =
     [
         new ColdStartStep(), new CleanStep(), new SmearingStep(), new StreakStep(), new GainStep(isSearch: false),
-        new BandGainStep(isSearch: false), new VariableStep(isBlind: false), new MotionStep(isSearch: false),
-        new FlagStep(isFinal: false),
+        new RestFrameStep(), new BandGainStep(isSearch: false), new VariableStep(isBlind: false),
+        new MotionStep(isSearch: false), new FlagStep(isFinal: false),
     ];
 
     // Dear, or safe only once the routine has done what it can. The first that has a change ends the round.

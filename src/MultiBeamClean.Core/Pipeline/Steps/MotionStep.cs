@@ -17,6 +17,9 @@ internal sealed class MotionStep(bool isSearch) : IStep
     // A streak's pixels, and the sidelobes that were cleaned with them, lie this near to its track.
     private const double TrackWidths = 1.5;
 
+    // A velocity wins back this share of what a streak loses as a point. For a steady shape it wins next to nothing.
+    private const double StreakShare = 0.25;
+
     // Each stage follows a source about one beam further along its track.
     private const int MostStages = 8, SourcesTried = 3;
 
@@ -32,52 +35,71 @@ internal sealed class MotionStep(bool isSearch) : IStep
 
     public Proposal? Propose(Fit fit)
     {
-        if (fit.HasNewGains && Stilled(fit) is { } stilled && stilled.Gain > stilled.Price)
-        {
-            return stilled;
-        }
-
-        double price = Objective.PriceOf(fit.Model.Sources.Length, 2), unit =
-            fit.Imager.TotalWeight * fit.Imager.NoiseJy * fit.Imager.NoiseJy;
+        double price = Objective.PriceOf(Math.Max(1, fit.Model.Sources.Length), 2);
         double LeastGain(Component source) => isSearch ? price : Math.Max(price, Math.Min(
             ClearShare * fit.Excess, Math.Pow(ClearShare * source.StrengthJy / fit.Imager.NoiseJy, 2)));
-        return fit.Model.Sources
-            .Zip(fit.Sums.Sources, (source, sums) =>
-                (Source: source, Gain: (sums.PlaceStep(true).Gain - sums.PlaceStep(false).Gain) / unit))
+        return fit.Model.Sources.Select((source, at) => (Source: source, Gain: GainOfVelocity(fit, at)))
             .Where(one => !one.Source.Motion.Moves && one.Gain > LeastGain(one.Source)
                 && fit.Imager.Beams.Geometry.Contains(one.Source.L, one.Source.M))
             .OrderByDescending(one => one.Gain).Take(SourcesTried)
-            .Select(one => Follow(fit, one.Source, price)).FirstOrDefault(proposal => proposal?.Gain > proposal?.Price);
+            .Select(one => Follow(fit, fit.Model, one.Source, price))
+            .Concat(Streaks(fit, price).Select(model => Follow(fit, model, model.Sources[0], price)))
+            .FirstOrDefault(proposal => proposal?.Gain > proposal?.Price);
     }
 
-    // The brightest source's velocity may have been a drift of the phases. Gains that were solved against it would
-    // then make every other source move with it.
-    private static Proposal? Stilled(Fit fit)
+    private static double GainOfVelocity(Fit fit, int source) =>
+        (fit.Sums.Sources[source].PlaceStep(true).Gain - fit.Sums.Sources[source].PlaceStep(false).Gain)
+            / (fit.Imager.TotalWeight * fit.Imager.NoiseJy * fit.Imager.NoiseJy);
+
+    // A streak is no point, and so may never become a source. These models have one first, in place of bright pixels
+    // whose shape a velocity would go some way to explain.
+    private IEnumerable<SkyModel> Streaks(Fit fit, double price)
     {
-        if (fit.Model.Sources.MaxBy(source => source.StrengthJy) is not { Motion.Moves: true } mover)
+        if (!isSearch || !fit.HoldsMoreThanNoise || fit.Model.Sources.Length >= fit.Imager.MostSources)
         {
-            return null;
+            yield break;
         }
 
-        Component still = mover with { Motion = mover.Motion with { LPerHour = 0, MPerHour = 0 } };
-        return GainStep.Measured(fit, GainStep.SolvedAgain(fit.With(fit.Model.Replace(mover, still))),
-            -Objective.PriceOf(fit.Model.Sources.Length, 2), "Took away a velocity that the gains explain.");
+        List<Component> open = [.. fit.Model.Pixels
+            .Where(pixel => pixel.Shape.Extent.Major < 2 * TrackWidths * fit.Beam.Major.Radians)
+            .OrderByDescending(pixel => pixel.Coefficients[0])];
+        for (int tried = 0; tried < SourcesTried && open is [var peak, ..]; tried++)
+        {
+            bool IsNear(Component other) =>
+                fit.Beam.SquaredWidths(other.L - peak.L, other.M - peak.M) < TrackWidths * TrackWidths;
+            HashSet<Component> group = [.. open.Where(IsNear)];
+            open.RemoveAll(group.Contains);
+            double[] sum = group.Select(one => one.Coefficients).Aggregate((all, next) => Vectors.Sum(all, 1, next));
+            if (sum[0] < Math.Sqrt(price) * fit.Imager.NoiseJy)
+            {
+                continue;
+            }
+
+            double Mean(Func<Component, double> value) =>
+                group.Sum(one => Math.Abs(one.Coefficients[0]) * value(one))
+                    / group.Sum(one => Math.Abs(one.Coefficients[0]));
+            Fit point = fit.With(fit.Model.Where(one => !group.Contains(one)) with
+            {
+                Sources = [new Component(Mean(one => one.L), Mean(one => one.M), sum), .. fit.Model.Sources],
+            });
+            if (GainOfVelocity(point, 0) > Math.Max(price, StreakShare * point.GainOf(fit)))
+            {
+                yield return point.Model;
+            }
+        }
     }
 
-    private static Proposal? Follow(Fit fit, Component source, double price)
+    private static Proposal? Follow(Fit fit, SkyModel model, Component source, double price)
     {
         // The mover goes first in the list, which neither fitting nor clearing reorders.
         Component mover = source with
         {
             Motion = source.Motion with { LPerHour = 1e-30 },
-            Variation =
-            source.Variation ?? fit.Imager.Curves.Blank
+            Variation = source.Variation ?? fit.Imager.Curves.Blank
         };
-        Fit start = fit.With(fit.Model with
-        {
-            Sources =
-            [mover, .. fit.Model.Sources.Where(other => !ReferenceEquals(other, source))]
-        }), next = start;
+        Fit start = fit.With(
+            model with { Sources = [mover, .. model.Sources.Where(other => !ReferenceEquals(other, source))] });
+        Fit next = start;
         for (int stage = 0; stage < MostStages; stage++)
         {
             Fit cleared = SourceFitter.Refit(next.With(Cleared(next)), fit.Imager.NoiseJy, toleranceShare: 0.02);
@@ -98,7 +120,7 @@ internal sealed class MotionStep(bool isSearch) : IStep
         }
 
         mover = next.Model.Sources[0];
-        Claim claim = next.Claims.OfMotion(mover, 2.0 * fit.Model.Sources.Length, ChiSquaredOfVelocity(next, mover));
+        Claim claim = next.Claims.OfMotion(mover, 2.0 * model.Sources.Length, ChiSquaredOfVelocity(next, mover));
         Finding finding = next.Vetter.Assess([claim])[0];
         string place = $"{Angle.FromRadians(mover.L)} east, {Angle.FromRadians(mover.M)} north";
         return finding.IsSky

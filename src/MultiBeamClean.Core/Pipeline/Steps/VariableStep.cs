@@ -104,7 +104,7 @@ internal sealed class VariableStep(bool isBlind) : IStep
 
     // A change that the instrument makes and the model cannot hold gets a curve too, or its sidelobes would stay.
     private static bool IsWorthCurve(Fit fit, Component one) =>
-        one.Finding is { IsSky: true } or { Verdict: Verdict.PrimaryBeam }
+        one.Finding is { IsSky: true } or { Verdict: Verdict.PrimaryBeam } or { StandsForGain: true }
         || (one.Finding?.Verdict == Verdict.CommonGain && one.Coefficients[0] != 0
             && fit.Imager.Settings.Calibration.Mode is SelfCalibration.None or SelfCalibration.Phase);
 

@@ -108,6 +108,7 @@ internal sealed class Claims(MeasurementOperator data, Explanation model, Restor
                 : test.Run(valuesJy, whiteVariance * inflation).LogProbability)
         {
             Change = new Variation([changeJy], [new double[changeJy.Length]], "the change that the test found", rmsJy),
+            Depth = rmsJy / Math.Abs(steadyJy),
 
             // A dropout takes a steady source to zero too, but for less than half of the time.
             ReachesZero = Statistics.Median(fluxesJy) < LeastGain * fluxesJy.Max()

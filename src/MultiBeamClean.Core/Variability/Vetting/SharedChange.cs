@@ -1,3 +1,4 @@
+using MultiBeamClean.Instrument;
 using MultiBeamClean.Model;
 
 namespace MultiBeamClean.Variability;
@@ -10,6 +11,9 @@ internal static class SharedChange
     // Below this share of the candidate's power, the others are too faint to clear it.
     private const double LeastShare = 0.1;
 
+    // A change with a few degrees of freedom exceeds its usual RMS this many times about once in a thousand.
+    private const double Margin = 2.5;
+
     /// <summary>Whether most of the rest of the sky has the same curve, in proportion to its flux.</summary>
     public static bool IsShared(SkyModel sky, Claim claim)
     {
@@ -18,9 +22,15 @@ internal static class SharedChange
             && PowerOf(agreeing) > PowerOf(others.Where(other => other.Variation is null));
     }
 
+    /// <summary>Whether other curves are unlike it, and not so much deeper that it could hide in them.</summary>
     public static bool HasUnlikeNeighbours(SkyModel sky, Claim claim) =>
-        PowerOf(OthersOf(sky, claim).Where(other => other.Variation is not null && !Agrees(claim, other)))
+        PowerOf(OthersOf(sky, claim).Where(other => other.Variation is { } own && !Agrees(claim, other)
+            && !(own.RmsJy / other.StrengthJy > Margin * claim.Depth)))
         > LeastShare * Math.Pow(Math.Max(claim.Hypothesis.Candidate.StrengthJy, claim.Change?.RmsJy ?? 0), 2);
+
+    /// <summary>Whether it is no deeper than the mean of the antennas' own changes, which no solution can fix.</summary>
+    public static bool IsWithinGains(GainTable? gains, Claim claim) =>
+        gains is { HasAmplitudes: true } && claim.Depth < Margin * gains.SharedScatter();
 
     private static Component[] OthersOf(SkyModel sky, Claim claim) => Array.FindAll(
         sky.Sources, other => (other.L, other.M) != (claim.Hypothesis.Candidate.L, claim.Hypothesis.Candidate.M));

@@ -13,6 +13,9 @@ internal sealed record Claim(Hypothesis Hypothesis, double Trials, Func<double, 
     /// <summary>For a claim of variation: the change in the mean over the band.</summary>
     public Variation? Change { get; init; }
 
+    /// <summary>The RMS of that change over the steady flux density at its place.</summary>
+    public double Depth { get; init; } = double.PositiveInfinity;
+
     /// <summary>The verdict if it survives.</summary>
     public Verdict Verdict { get; init; } = Verdict.Variable;
 
@@ -157,6 +160,9 @@ internal sealed class Vetter(MeasurementOperator data, Explanation model, double
             : sums.AntennaCount > 3 && Judge(without, budget.AgainstScatter) == Outcome.Explained
                 ? Reject(finding, Verdict.OneAntenna,
                     $"It goes when antenna {data.Set.Antennas[antenna].Name} is left out.")
+            : ofCommon == Outcome.Undecided && SharedChange.IsWithinGains(model.Instrument.Gains, claim)
+                ? Reject(finding with { StandsForGain = true }, Verdict.CommonGain,
+                    "It changes no more than the mean of the antennas' gains does, and no other source clears it.")
             : ofCommon == Outcome.Undecided && otherShare <= LeastOtherShare && claim.Verdict == Verdict.Variable
                 && !SharedChange.HasUnlikeNeighbours(model.Sky, claim)
                 ? Reject(finding, Verdict.VariableOrGain, "It holds nearly all the flux, so its change cannot be "
