@@ -77,11 +77,12 @@ internal sealed class GainFactors
         return Simd.Fma(swapped, sines, values * (float)factor.Real);
     }
 
+    // As a vector too, so that a sample's rounding does not depend on its place in the row.
     [MethodImpl(Simd.Inline)]
     private static ComplexFloat Times(ComplexFloat value, Complex factor)
     {
-        (float cos, float sin) = ((float)factor.Real, (float)factor.Imaginary);
-        return new((value.Real * cos) - (value.Imaginary * sin), (value.Real * sin) + (value.Imaginary * cos));
+        Floats product = Times(Vector256.CreateScalar(value.Real).WithElement(1, value.Imaginary), factor);
+        return new(product[0], product[1]);
     }
 
     [MethodImpl(Simd.Inline)]

@@ -38,14 +38,14 @@ internal static class UnattendedClean
     private static readonly IStep[] Routine =
     [
         new ColdStartStep(), new CleanStep(), new SmearingStep(), new StreakStep(), new GainStep(isSearch: false),
-        new RestFrameStep(), new BandGainStep(isSearch: false), new VariableStep(isBlind: false),
+        new RestFrameStep(isSearch: false), new BandGainStep(isSearch: false), new VariableStep(isBlind: false),
         new MotionStep(isSearch: false), new FlagStep(isFinal: false),
     ];
 
     // Dear, or safe only once the routine has done what it can. The first that has a change ends the round.
     private static readonly IStep[] Searches =
     [
-        new RefitStep(), new PruneStep(), new MotionStep(isSearch: true), new GainStep(isSearch: true),
+        new RefitStep(), new PruneStep(), new RestFrameStep(isSearch: true), new MotionStep(isSearch: true), new GainStep(isSearch: true),
         new FlagStep(isFinal: true), new OutsideStep(), new TotalFluxStep(), new VariableStep(isBlind: true),
         new BandGainStep(isSearch: true), new HandGainStep(), new BareSkyStep(), new WeightStep(),
     ];

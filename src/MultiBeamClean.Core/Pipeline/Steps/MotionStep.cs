@@ -30,7 +30,7 @@ internal sealed class MotionStep(bool isSearch) : IStep
             fit.Imager.Spectra, natural: true, fit.Job).Sources[0].PlaceStep(withRates: true);
         double squares = (Math.Pow(source.Motion.LPerHour + step.Change[2], 2) / step.Variances[2])
             + (Math.Pow(source.Motion.MPerHour + step.Change[3], 2) / step.Variances[3]);
-        return double.IsFinite(squares) ? squares / fit.Imager.WhiteVariance : 0;
+        return double.IsFinite(squares) ? WitnessShare(fit, source) * squares / fit.Imager.WhiteVariance : 0;
     }
 
     public Proposal? Propose(Fit fit)
@@ -44,50 +44,46 @@ internal sealed class MotionStep(bool isSearch) : IStep
             .OrderByDescending(one => one.Gain).Take(SourcesTried)
             .Select(one => Follow(fit, fit.Model, one.Source, price))
             .Concat(Streaks(fit, price).Select(model => Follow(fit, model, model.Sources[0], price)))
+            .Concat(fit.Model.Sources.Where(one => isSearch && one.Motion.Moves).Select(one => Swept(fit, one, price)))
             .FirstOrDefault(proposal => proposal?.Gain > proposal?.Price);
+    }
+
+    // Phases that were solved can hold a slow velocity, which is then known only against the sky that stands still.
+    private static double WitnessShare(Fit fit, Component mover)
+    {
+        double hours = 24 * (fit.Data.Set.EndMjd - fit.Data.Set.StartMjd);
+        double still = fit.Model.Components().Where(one => !one.Motion.Moves).Sum(one => Math.Pow(one.StrengthJy, 2));
+        return fit.State.Instrument.Gains is null
+            || fit.Beam.SquaredWidths(hours * mover.Motion.LPerHour, hours * mover.Motion.MPerHour) > 1
+            ? 1
+            : still / (still + Math.Pow(mover.StrengthJy, 2));
+    }
+
+    // What was put on a track while the mover was poorly known would keep a part of it, and pass for other sources.
+    private static Proposal? Swept(Fit fit, Component mover, double price)
+    {
+        SkyModel kept = Cleared(fit, mover, withCrossers: true);
+        int sources = fit.Model.Sources.Length - kept.Sources.Length, pixels = fit.Model.Count - kept.Count - sources;
+        if (sources + pixels == 0 || fit.State.DeepMask is not null)
+        {
+            return null;
+        }
+
+        double refund = (price * sources) + (Objective.ParameterPrice * pixels);
+        Fit next = SourceFitter.Refit(fit.With(kept), fit.Imager.NoiseJy / 10, toleranceShare: 0.02);
+        return Proposal.Measured(fit, next, -refund, Invariant($"Took {sources + pixels} components off a track."));
     }
 
     private static double GainOfVelocity(Fit fit, int source) =>
         (fit.Sums.Sources[source].PlaceStep(true).Gain - fit.Sums.Sources[source].PlaceStep(false).Gain)
             / (fit.Imager.TotalWeight * fit.Imager.NoiseJy * fit.Imager.NoiseJy);
 
-    // A streak is no point, and so may never become a source. These models have one first, in place of bright pixels
-    // whose shape a velocity would go some way to explain.
-    private IEnumerable<SkyModel> Streaks(Fit fit, double price)
-    {
-        if (!isSearch || !fit.HoldsMoreThanNoise || fit.Model.Sources.Length >= fit.Imager.MostSources)
-        {
-            yield break;
-        }
-
-        List<Component> open = [.. fit.Model.Pixels
-            .Where(pixel => pixel.Shape.Extent.Major < 2 * TrackWidths * fit.Beam.Major.Radians)
-            .OrderByDescending(pixel => pixel.Coefficients[0])];
-        for (int tried = 0; tried < SourcesTried && open is [var peak, ..]; tried++)
-        {
-            bool IsNear(Component other) =>
-                fit.Beam.SquaredWidths(other.L - peak.L, other.M - peak.M) < TrackWidths * TrackWidths;
-            HashSet<Component> group = [.. open.Where(IsNear)];
-            open.RemoveAll(group.Contains);
-            double[] sum = group.Select(one => one.Coefficients).Aggregate((all, next) => Vectors.Sum(all, 1, next));
-            if (sum[0] < Math.Sqrt(price) * fit.Imager.NoiseJy)
-            {
-                continue;
-            }
-
-            double Mean(Func<Component, double> value) =>
-                group.Sum(one => Math.Abs(one.Coefficients[0]) * value(one))
-                    / group.Sum(one => Math.Abs(one.Coefficients[0]));
-            Fit point = fit.With(fit.Model.Where(one => !group.Contains(one)) with
-            {
-                Sources = [new Component(Mean(one => one.L), Mean(one => one.M), sum), .. fit.Model.Sources],
-            });
-            if (GainOfVelocity(point, 0) > Math.Max(price, StreakShare * point.GainOf(fit)))
-            {
-                yield return point.Model;
-            }
-        }
-    }
+    // The groups of pixels whose shape a velocity would go some way to explain.
+    private IEnumerable<SkyModel> Streaks(Fit fit, double price) =>
+        from model in PixelGroups.AsSources(fit).Take(isSearch && fit.HoldsMoreThanNoise ? SourcesTried : 0)
+        let point = fit.With(model)
+        where GainOfVelocity(point, 0) > Math.Max(price, StreakShare * point.GainOf(fit))
+        select model;
 
     private static Proposal? Follow(Fit fit, SkyModel model, Component source, double price)
     {
@@ -102,7 +98,8 @@ internal sealed class MotionStep(bool isSearch) : IStep
         Fit next = start;
         for (int stage = 0; stage < MostStages; stage++)
         {
-            Fit cleared = SourceFitter.Refit(next.With(Cleared(next)), fit.Imager.NoiseJy, toleranceShare: 0.02);
+            Fit cleared = next.With(Cleared(next, next.Model.Sources[0], withCrossers: false));
+            cleared = SourceFitter.Refit(cleared, fit.Imager.NoiseJy, toleranceShare: 0.02);
             (bool isSettled, next) =
                 (stage > 0 && next.GainOf(cleared) < price, stage > 0 && next.GainOf(cleared) < 0 ? next : cleared);
             if (isSettled)
@@ -129,9 +126,9 @@ internal sealed class MotionStep(bool isSearch) : IStep
             : null;
     }
 
-    private static SkyModel Cleared(Fit fit)
+    private static SkyModel Cleared(Fit fit, Component mover, bool withCrossers)
     {
-        (Component mover, double[] hours) = (fit.Model.Sources[0], Motion.HoursOf(fit.Data.Set.Survey.TimesMjd));
+        double[] hours = Motion.HoursOf(fit.Data.Set.Survey.TimesMjd);
         double[] stops = [.. Enumerable.Range(0, 33).Select(step => double.Lerp(hours[0], hours[^1], step / 32.0))];
         bool IsMet(Component other, double at)
         {
@@ -143,6 +140,8 @@ internal sealed class MotionStep(bool isSearch) : IStep
         return fit.Model.Where(other => ReferenceEquals(other, mover)
             || other.Shape.Extent.Major > 2 * TrackWidths * fit.Beam.Major.Radians
             || (other.Pixel < 0 && other.StrengthJy > 1.5 * mover.StrengthJy)
-            || !(other.Motion.Moves ? stops.All(at => IsMet(other, at)) : stops.Any(at => IsMet(other, at))));
+            || !(other.Motion.Moves && !withCrossers
+                ? stops.All(at => IsMet(other, at))
+                : stops.Any(at => IsMet(other, at))));
     }
 }

@@ -7,28 +7,25 @@ namespace MultiBeamClean.Pipeline;
 /// A velocity that all sources share is a drift of the phases. So gains that were solved against one wrong velocity
 /// make every other source seem to move. This takes the frame in which most sources are at rest.
 /// </summary>
-internal sealed class RestFrameStep : IStep
+/// <param name="isSearch">False looks only when the gains are new.</param>
+internal sealed class RestFrameStep(bool isSearch) : IStep
 {
     // Two velocities agree if they differ by no more than noise, or by less than this share.
     private const double AgreementShare = 0.4;
 
     public Proposal? Propose(Fit fit)
     {
-        if (!fit.HasNewGains || fit.Model.Sources.Length == 0)
+        if (!(isSearch ? fit.State.Instrument.Gains is not null && MoverCount(fit.Model) > 0 : fit.HasNewGains)
+            || fit.Model.Sources.Length == 0)
         {
             return null;
         }
 
         double price = Objective.PriceOf(fit.Model.Sources.Length, 2);
-        Proposal ProposalOf(SkyModel model, string description) => GainStep.Measured(
-            fit, GainStep.SolvedAgain(fit.With(model)), price * (MoverCount(model) - MoverCount(fit.Model)), description);
-
-        // With no other source to show it, the brightest is at rest if the gains can make it so.
-        return InCommonFrame(fit, price) is { } shifted
-            ? ProposalOf(shifted, "Gave the gains a velocity that most sources share.")
-            : fit.Model.Sources.MaxBy(source => source.StrengthJy) is { Motion.Moves: true } mover
-            ? ProposalOf(fit.Model.Replace(mover, Moving(mover, 0, 0)), "Took away a velocity that the gains explain.")
-            : null;
+        return Rivals(fit, price)
+            .Select(rival => GainStep.Measured(fit, GainStep.SolvedAgain(fit.With(rival)),
+                price * (MoverCount(rival) - MoverCount(fit.Model)), "Gave the gains a velocity that the sky shares."))
+            .MaxBy(proposal => proposal.Gain - proposal.Price);
     }
 
     private static int MoverCount(SkyModel model) => model.Sources.Count(source => source.Motion.Moves);
@@ -36,26 +33,30 @@ internal sealed class RestFrameStep : IStep
     private static Component Moving(Component source, double lPerHour, double mPerHour) =>
         source with { Motion = source.Motion with { LPerHour = lPerHour, MPerHour = mPerHour } };
 
-    // Null unless more sources share a velocity than are seen to stand still.
-    private static SkyModel? InCommonFrame(Fit fit, double price)
+    private static IEnumerable<SkyModel> Rivals(Fit fit, double price)
     {
         double unit = price * fit.Imager.TotalWeight * fit.Imager.NoiseJy * fit.Imager.NoiseJy;
-        Velocity[] all = [.. fit.Model.Sources.Zip(fit.Sums.Sources, (source, sums) => Velocity.Of(source, sums, unit))];
-        int Votes(Velocity frame) => all.Count(one => one.AgreesWith(frame) && one.IsNearer(frame));
-        int Against(Velocity frame) => all.Count(one => !one.AgreesWith(frame) && one.AgreesWith(default));
-        Velocity[] frames =
-            [.. all.Where(one => !one.AgreesWith(default) && Votes(one) > Math.Max(1, Against(one)))];
-        if (frames.Length == 0)
+        Component[] sources = fit.Model.Sources;
+        Velocity[] all = [.. sources.Zip(fit.Sums.Sources, (source, sums) => Velocity.Of(source, sums, unit))];
+        double MoversIn(Velocity frame) => all.Sum(one => one.CostIn(frame));
+        Velocity rest = all.MinBy(frame => (Math.Round(MoversIn(frame)), frame.ReachL));
+        if (MoversIn(rest) + 0.5 < all.Zip(sources, (one, source) => source.Motion.Moves ? 1 : one.CostIn(default)).Sum())
         {
-            return null;
-        }
+            Component[] shifted = [.. sources.Zip(all, (source, own) =>
+                own.CostIn(rest) < 1 ? Moving(source, 0, 0) : Moving(source, own.L - rest.L, own.M - rest.M))];
+            yield return fit.Model with { Sources = shifted };
 
-        Velocity rest = frames.MaxBy(frame => (Votes(frame), -frame.ReachL));
-        return fit.Model with
+            // What the gains have been holding still may be on pixels, which have had no vote.
+            foreach (SkyModel model in PixelGroups.AsSources(fit).Take(1))
+            {
+                yield return model with { Sources = [Moving(model.Sources[0], -rest.L, -rest.M), .. shifted] };
+            }
+        }
+        else if (sources.MaxBy(source => source.StrengthJy) is { Motion.Moves: true } mover)
         {
-            Sources = [.. fit.Model.Sources.Zip(all, (source, own) =>
-                own.AgreesWith(rest) ? Moving(source, 0, 0) : Moving(source, own.L - rest.L, own.M - rest.M))],
-        };
+            // With no other source to show it, the brightest is at rest if the gains can make it so.
+            yield return fit.Model.Replace(mover, Moving(mover, 0, 0));
+        }
     }
 
     /// <summary>The velocity that a source asks for, and how far noise could take it, in radians an hour.</summary>
@@ -68,12 +69,10 @@ internal sealed class RestFrameStep : IStep
                 Math.Sqrt(unit * step.Variances[2]), Math.Sqrt(unit * step.Variances[3]));
         }
 
-        public bool AgreesWith(Velocity frame) =>
-            !(Distance(L - frame.L, M - frame.M) > Math.Max(1, AgreementShare * Distance(frame.L, frame.M)));
-
-        /// <summary>Whether it speaks for a frame: it is likelier there than at rest, by a third of the price.</summary>
-        public bool IsNearer(Velocity frame) =>
-            Math.Pow(Distance(L, M), 2) - Math.Pow(Distance(L - frame.L, M - frame.M), 2) > 1.0 / 3;
+        /// <summary>The misfit of standing still in a frame, over the price of a velocity, which it never exceeds.</summary>
+        public double CostIn(Velocity frame) =>
+            Distance(L - frame.L, M - frame.M) / double.Hypot(1, AgreementShare * Distance(frame.L, frame.M))
+                is var apart && double.IsFinite(apart) ? Math.Min(1, apart * apart) : 0;
 
         private double Distance(double l, double m) => double.Hypot(l / ReachL, m / ReachM);
     }

@@ -39,6 +39,9 @@ internal sealed class Vetter(MeasurementOperator data, Explanation model, double
     // change is still missing, or of one fitted with gains, reach a seventh of the source; others a twentieth.
     private const double LeastShareToAccuse = 0.02, LeastShareToClear = 0.0025;
 
+    // Where gains drift, amplitudes that are too faint to solve for can still be a few per cent off.
+    private const double UsualGainDepth = 0.05;
+
     // A rival is tried once, with no search, so one sided and with no trials this is the false-alarm rate.
     private static readonly double DecisiveSigmas = Statistics.SigmasOf(Math.Log(2 * Objective.FalseAlarmRate));
 
@@ -142,6 +145,10 @@ internal sealed class Vetter(MeasurementOperator data, Explanation model, double
                 => Outcome.Undecided,
             var outcome => outcome,
         };
+
+        // The change was chosen to fit these data, so beside a free gain it must pass its own test again.
+        bool IsCleared() => claim.ReachesZero || (ofCommon == Outcome.Survives && LogProbabilityOf(common) <= limit
+            && FreeGainTest.LogProbability(data, model, claim.Hypothesis.Candidate, whiteVariance, job) <= limit);
         finding = LogProbabilityOf(budget.AgainstScatter) > limit && finding.LogProbability > limit
                 ? Reject(finding, Verdict.Chance,
                     Invariant($"On its timescale the baselines scatter ")
@@ -160,13 +167,16 @@ internal sealed class Vetter(MeasurementOperator data, Explanation model, double
             : sums.AntennaCount > 3 && Judge(without, budget.AgainstScatter) == Outcome.Explained
                 ? Reject(finding, Verdict.OneAntenna,
                     $"It goes when antenna {data.Set.Antennas[antenna].Name} is left out.")
-            : ofCommon == Outcome.Undecided && SharedChange.IsWithinGains(model.Instrument.Gains, claim)
+            : SharedChange.IsWithinGains(model.Instrument.Gains, claim) && !IsCleared()
                 ? Reject(finding with { StandsForGain = true }, Verdict.CommonGain,
                     "It changes no more than the mean of the antennas' gains does, and no other source clears it.")
             : ofCommon == Outcome.Undecided && otherShare <= LeastOtherShare && claim.Verdict == Verdict.Variable
                 && !SharedChange.HasUnlikeNeighbours(model.Sky, claim)
                 ? Reject(finding, Verdict.VariableOrGain, "It holds nearly all the flux, so its change cannot be "
                     + "told from a gain common to all antennas. That gain is held at one.")
+            : model.Instrument.Gains is not null && claim.Depth < UsualGainDepth && !IsCleared()
+                ? Reject(finding, Verdict.VariableOrGain, "The gains drift, and the rest of the sky is too faint to "
+                    + "tell so small a change from a gain common to all antennas.")
             : finding;
         return (finding, best, budget.Variance);
     }
