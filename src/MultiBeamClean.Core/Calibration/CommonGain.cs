@@ -185,17 +185,29 @@ internal sealed class CommonGain
         return [.. sources];
     }
 
+    // They are compared on the timescale of their difference, which quick errors that they share would otherwise hide.
     private bool Agree(int a, int b)
     {
         double[] both = [.. weights[a].Zip(weights[b], (x, y) => x > 0 && y > 0 ? x * y / (x + y) : 0)];
-        double differenceRms = SignificantRms(Vectors.Sum(changes[a], -1, changes[b]), both);
-        return differenceRms <= AgreementShare * SignificantRms(changes[a], weights[a]);
+        if (Significant(Vectors.Sum(changes[a], -1, changes[b]), both) is not { } difference)
+        {
+            return true;
+        }
+
+        double[] means = [.. Enumerable.Range(0, both.Length).GroupBy(time => difference.Bins[time]).SelectMany(bin =>
+            Enumerable.Repeat(
+                bin.Sum(time => both[time] * changes[a][time]) / (bin.Sum(time => both[time]) + double.Epsilon),
+                bin.Count()))];
+        return Rms(difference.Template, both) <= AgreementShare * Rms(means, both);
     }
 
-    private double SignificantRms(double[] values, double[] ownWeights)
-    {
-        Detection found = new VariabilityTest(timesMjd, ownWeights).Run(values, 1);
-        return found.LogProbability > Math.Log(Objective.FalseAlarmRate) ? 0
-            : Math.Sqrt(Vectors.Dot(Vectors.Product(found.Template, found.Template), ownWeights) / ownWeights.Sum());
-    }
+    private static double Rms(double[] values, double[] ownWeights) =>
+        Math.Sqrt(Vectors.Dot(Vectors.Product(values, values), ownWeights) / ownWeights.Sum());
+
+    private double SignificantRms(double[] values, double[] ownWeights) =>
+        Significant(values, ownWeights) is { } found ? Rms(found.Template, ownWeights) : 0;
+
+    private Detection? Significant(double[] values, double[] ownWeights) =>
+        new VariabilityTest(timesMjd, ownWeights).Run(values, 1) is var found
+            && found.LogProbability <= Math.Log(Objective.FalseAlarmRate) ? found : null;
 }

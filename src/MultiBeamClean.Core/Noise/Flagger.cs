@@ -180,15 +180,16 @@ internal sealed class Flagger
         List<Sample> rest = live.FindAll(sample => !IsOutlier(sample));
         double power = rest.Sum(sample => Math.Pow(Unexplained(sample) / sample.Sigma, 2) / 2);
         bool isSpoilt = IsRaised(power / spared, rest.Count) && !MayBeSky(rest);
+        bool IsHit(Sample sample) => isSpoilt && (burst > noise || sample.Amplitude > SparedSigmas * sample.Sigma);
+
+        // Two rows of one baseline in one integration share a key, and so a flag.
+        HashSet<long> keys = [.. samples
+            .Where(sample => IsHit(sample) || sample.IsZero || IsOutlier(sample) || (sample.WasFlagged && !isFinal))
+            .Select(sample => sample.Key)];
+        part.Keys.AddRange(keys);
         foreach (Sample sample in samples)
         {
-            bool isHit = isSpoilt && (burst > noise || sample.Amplitude > SparedSigmas * sample.Sigma);
-            bool isFlagged = isHit || sample.IsZero || IsOutlier(sample) || (sample.WasFlagged && !isFinal);
-            if (isFlagged)
-            {
-                part.Keys.Add(sample.Key);
-            }
-
+            bool isFlagged = keys.Contains(sample.Key);
             if (isFlagged != sample.WasFlagged)
             {
                 double misfit = Math.Pow(sample.Amplitude / sample.Sigma, 2);

@@ -19,7 +19,7 @@ internal sealed class ErrorBudget
     {
         (antennaCount, pairs, white) = (sums.AntennaCount, Baselines.PairsOf(sums.AntennaCount), whiteVariance);
         Plain = EstimateOf(sums.Cells.Select(bin => (Overlap(bin), Power(bin), white)));
-        cells = WithPoorBaselinesWeighedDown(sums.Cells);
+        cells = Array.ConvertAll(WithPoorBaselinesWeighedDown(sums.Cells), WithWildCellsWeighedDown);
         (double Squares, double Count)[] scatter = Array.ConvertAll(cells, Scatter);
         Variance = Raised(white, scatter.Sum(bin => bin.Squares), scatter.Sum(bin => bin.Count), 1);
         Variances = Array.ConvertAll(scatter, bin => Raised(Variance, bin.Squares, bin.Count, scatter.Length));
@@ -53,6 +53,9 @@ internal sealed class ErrorBudget
 
     /// <summary>Of a residual of unit weight, on the candidate's timescale.</summary>
     public double Variance { get; }
+
+    /// <summary>Whether the baselines scatter clearly more than white noise would.</summary>
+    public bool IsBeyondNoise => double.IsFinite(degrees);
 
     private double[] Variances { get; }
 
@@ -122,6 +125,19 @@ internal sealed class ErrorBudget
 
     public static (double Squares, double Count) Scatter(ChangeCell[] bin) =>
         (Misfits(bin).Sum(), Math.Max(0, (2 * bin.Count(cell => cell.Power > 0)) - 1));
+
+    // A few wild baselines would set a bin's scatter, and leave it as poorly known as if they were the only ones.
+    private ChangeCell[] WithWildCellsWeighedDown(ChangeCell[] bin)
+    {
+        // Noise exceeds the median misfit this many times in one cell of thirty.
+        const double WildMedians = 5;
+        double[] misfits = Misfits(bin);
+        double most = WildMedians * double.MaxNumber(
+            2 * Math.Log(2) * white, Statistics.Median(misfits.Where((_, at) => bin[at].Power > 0)));
+        return Scatter(bin) is var (squares, count) && Raised(white, squares, count, 1) > white
+            ? [.. bin.Zip(misfits, (cell, misfit) => misfit > most ? most / misfit * cell : cell)]
+            : bin;
+    }
 
     private ChangeCell[][] WithPoorBaselinesWeighedDown(ChangeCell[][] all)
     {

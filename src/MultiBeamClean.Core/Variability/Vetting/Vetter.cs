@@ -42,6 +42,12 @@ internal sealed class Vetter(MeasurementOperator data, Explanation model, double
     // Where gains drift, amplitudes that are too faint to solve for can still be a few per cent off.
     private const double UsualGainDepth = 0.05;
 
+    // Errors of closure follow the emission. Near it they average down less than the baselines' scatter says.
+    private const double StructureMargin = 1.5;
+
+    // A factor that the parts of one resolved source bear witness to is not known to better than this share.
+    private const double FactorErrorShare = 0.5;
+
     // A rival is tried once, with no search, so one sided and with no trials this is the false-alarm rate.
     private static readonly double DecisiveSigmas = Statistics.SigmasOf(Math.Log(2 * Objective.FalseAlarmRate));
 
@@ -110,17 +116,22 @@ internal sealed class Vetter(MeasurementOperator data, Explanation model, double
     // A common factor is solved beside the brightest source, which then holds whatever errors that solution has.
     private bool IsHiddenInGains(Claim claim) =>
         claim is { Verdict: Verdict.Variable, ReachesZero: false } && model.Instrument.Gains is { } gains
-        && 2 * gains.SharedLogs().PopulationStandardDeviation() > gains.FluxErrors.RootMeanSquare()
-        && FreeGainTest.LogProbability(data, model, claim.Hypothesis.Candidate, whiteVariance, job)
-            > Math.Log(Objective.FalseAlarmRate / claim.Trials);
+        && 2 * gains.SharedLogs().PopulationStandardDeviation() is var factorRms
+        && factorRms > gains.FluxErrors.RootMeanSquare()
+        && ((claim.IsAmongStructure && claim.Depth < FactorErrorShare * factorRms) || !VariesBesideFreeGains(claim));
+
+    private bool VariesBesideFreeGains(Claim claim) =>
+        FreeGainTest.LogProbability(data, model, claim.Hypothesis.Candidate, whiteVariance, job)
+            <= Math.Log(Objective.FalseAlarmRate / claim.Trials);
 
     private (Finding, Estimate, double) AssessInstrument(ChangeSums sums, Claim claim)
     {
         var budget = new ErrorBudget(sums, whiteVariance, model.Instrument.Gains is not null,
             model.Instrument.Gains?.HasAmplitudes == true);
+        double margin = claim.Depth < UsualGainDepth && budget.IsBeyondNoise ? StructureMargin : 1;
         double LogProbabilityOf(Estimate estimate) =>
             estimate.Sigmas > 0 && budget.Plain.Sigmas > 0
-                ? claim.LogProbability(Math.Pow(budget.Plain.Sigmas / budget.SigmasOf(estimate), 2)) : 0;
+                ? claim.LogProbability(margin * Math.Pow(budget.Plain.Sigmas / budget.SigmasOf(estimate), 2)) : 0;
         Estimate best = budget.AgainstGains;
         (Estimate common, double otherShare) = BesideCommonGain(sums, budget.Variance);
         (int antenna, Estimate without) = budget.WithoutEachAntenna().MinBy(one => one.Estimate.Sigmas);
@@ -148,7 +159,7 @@ internal sealed class Vetter(MeasurementOperator data, Explanation model, double
 
         // The change was chosen to fit these data, so beside a free gain it must pass its own test again.
         bool IsCleared() => claim.ReachesZero || (ofCommon == Outcome.Survives && LogProbabilityOf(common) <= limit
-            && FreeGainTest.LogProbability(data, model, claim.Hypothesis.Candidate, whiteVariance, job) <= limit);
+            && VariesBesideFreeGains(claim));
         finding = LogProbabilityOf(budget.AgainstScatter) > limit && finding.LogProbability > limit
                 ? Reject(finding, Verdict.Chance,
                     Invariant($"On its timescale the baselines scatter ")
