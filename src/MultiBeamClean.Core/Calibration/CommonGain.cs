@@ -97,7 +97,7 @@ internal sealed class CommonGain
         Complex[] values = Array.ConvertAll(means, mean => (Complex)mean);
         var smoother = new WalkSmoother(WalkSmoother.StepsOf(timesMjd), PriorVariance, 1);
         (double rate, double evidence) = smoother.Choose(values, total);
-        if (evidence < Objective.PriceOf(1))
+        if (evidence < Objective.PriceOf(1) || IsOutweighed(SignificantRms(means, total)))
         {
             return null;
         }
@@ -113,6 +113,15 @@ internal sealed class CommonGain
 
     private double[] Alone(int witness) => [.. changes.Select((_, other) => other == witness ? 1.0 : 0)];
 
+    // A flare drags its own sidelobes along as a second witness. So the sources that could show a factor are polled too.
+    private bool IsOutweighed(double factorRms)
+    {
+        double[] sizes = [.. changes.Zip(weights).SkipLast(1)
+            .Where(one => factorRms * factorRms * one.Second.Sum() > Objective.PriceOf(1, pulls.Length))
+            .Select(one => SignificantRms(one.First, one.Second) / factorRms)];
+        return sizes.Count(size => size < AgreementShare) >= Math.Max(1, sizes.Count(size => size is > 0.5 and < 2));
+    }
+
     // The witnesses that do not share a change, if more share it than stay steady.
     private int[]? Dissenters()
     {
@@ -126,7 +135,7 @@ internal sealed class CommonGain
 
             // A witness can agree by being too faint to tell. It then has no vote, whatever else it does.
             int votes = agreeing.Count(other => sizes[other] > sizes[leader] / 2 && sizes[other] < 2 * sizes[leader]);
-            int against = all.Except(agreeing).Except(changing).Count();
+            int against = all.Except(agreeing).Count(other => sizes[other] < AgreementShare * sizes[leader]);
             best = votes > Math.Max(1, against) && votes > best.Intersect(changing).Count() ? agreeing : best;
         }
 

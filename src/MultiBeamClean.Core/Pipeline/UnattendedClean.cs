@@ -37,17 +37,18 @@ internal static class UnattendedClean
     // Cheap, and all tried in every round. The first ones use the round's images.
     private static readonly IStep[] Routine =
     [
-        new ColdStartStep(), new CleanStep(), new SmearingStep(), new StreakStep(), new GainStep(isSearch: false),
-        new RestFrameStep(isSearch: false), new BandGainStep(isSearch: false), new VariableStep(isBlind: false),
-        new MotionStep(isSearch: false), new FlagStep(isFinal: false),
+        new ColdStartStep(), new CleanStep(), new SmearingStep(isSearch: false), new StreakStep(),
+        new GainStep(isSearch: false), new RestFrameStep(isSearch: false), new BandGainStep(isSearch: false),
+        new VariableStep(isBlind: false), new MotionStep(isSearch: false), new FlagStep(isFinal: false),
     ];
 
     // Dear, or safe only once the routine has done what it can. The first that has a change ends the round.
     private static readonly IStep[] Searches =
     [
-        new RefitStep(), new PruneStep(), new RestFrameStep(isSearch: true), new MotionStep(isSearch: true), new GainStep(isSearch: true),
-        new FlagStep(isFinal: true), new OutsideStep(), new TotalFluxStep(), new VariableStep(isBlind: true),
-        new BandGainStep(isSearch: true), new HandGainStep(), new BareSkyStep(), new WeightStep(),
+        new RefitStep(), new PruneStep(), new SmearingStep(isSearch: true), new RestFrameStep(isSearch: true),
+        new MotionStep(isSearch: true), new GainStep(isSearch: true), new FlagStep(isFinal: true), new OutsideStep(),
+        new TotalFluxStep(), new VariableStep(isBlind: true), new BandGainStep(isSearch: true), new HandGainStep(),
+        new BareSkyStep(), new WeightStep(),
     ];
 
     public static CleanResult Run(CleanRequest request, Job job)

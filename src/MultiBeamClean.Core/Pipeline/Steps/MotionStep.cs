@@ -116,7 +116,13 @@ internal sealed class MotionStep(bool isSearch) : IStep
             (next, refund) = (SourceFitter.Refit(start, fit.Imager.NoiseJy), 0);
         }
 
+        // One that keeps to a brighter mover's track has found only that one's errors.
         mover = next.Model.Sources[0];
+        if (next.Model.Sources.Skip(1).Any(other => other.Motion.Moves && !Meetings(next, mover, other).Contains(false)))
+        {
+            return null;
+        }
+
         Claim claim = next.Claims.OfMotion(mover, 2.0 * model.Sources.Length, ChiSquaredOfVelocity(next, mover));
         Finding finding = next.Vetter.Assess([claim])[0];
         string place = $"{Angle.FromRadians(mover.L)} east, {Angle.FromRadians(mover.M)} north";
@@ -126,22 +132,20 @@ internal sealed class MotionStep(bool isSearch) : IStep
             : null;
     }
 
-    private static SkyModel Cleared(Fit fit, Component mover, bool withCrossers)
-    {
-        double[] hours = Motion.HoursOf(fit.Data.Set.Survey.TimesMjd);
-        double[] stops = [.. Enumerable.Range(0, 33).Select(step => double.Lerp(hours[0], hours[^1], step / 32.0))];
-        bool IsMet(Component other, double at)
-        {
-            ((double l, double m), (double otherL, double otherM)) = (mover.PositionAt(at), other.PositionAt(at));
-            return fit.Beam.SquaredWidths(otherL - l, otherM - m) <= TrackWidths * TrackWidths;
-        }
+    // Another mover may cross the track. One that keeps to it throughout is the same source.
+    private static SkyModel Cleared(Fit fit, Component mover, bool withCrossers) => fit.Model.Where(other =>
+        ReferenceEquals(other, mover)
+        || other.Shape.Extent.Major > 2 * TrackWidths * fit.Beam.Major.Radians
+        || (other.Pixel < 0 && other.StrengthJy > 1.5 * mover.StrengthJy)
+        || (other.Motion.Moves && !withCrossers
+            ? Meetings(fit, mover, other).Contains(false)
+            : !Meetings(fit, mover, other).Contains(true)));
 
-        // Another mover may cross the track. One that keeps to it throughout is the same source.
-        return fit.Model.Where(other => ReferenceEquals(other, mover)
-            || other.Shape.Extent.Major > 2 * TrackWidths * fit.Beam.Major.Radians
-            || (other.Pixel < 0 && other.StrengthJy > 1.5 * mover.StrengthJy)
-            || !(other.Motion.Moves && !withCrossers
-                ? stops.All(at => IsMet(other, at))
-                : stops.Any(at => IsMet(other, at))));
-    }
+    // Whether they are near each other, at times all through the observation.
+    private static IEnumerable<bool> Meetings(Fit fit, Component mover, Component other) =>
+        from step in Enumerable.Range(-16, 33)
+        let hours = 24 * (fit.Data.Set.EndMjd - fit.Data.Set.StartMjd) * step / 32
+        let own = mover.PositionAt(hours)
+        let its = other.PositionAt(hours)
+        select fit.Beam.SquaredWidths(its.L - own.L, its.M - own.M) <= TrackWidths * TrackWidths;
 }

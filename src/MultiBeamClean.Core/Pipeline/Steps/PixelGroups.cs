@@ -29,10 +29,16 @@ internal static class PixelGroups
             double Mean(Func<Component, double> value) =>
                 group.Sum(one => Math.Abs(one.Coefficients[0]) * value(one))
                     / group.Sum(one => Math.Abs(one.Coefficients[0]));
-            yield return fit.Model.Where(one => !group.Contains(one)) with
+            var source = new Component(Mean(one => one.L), Mean(one => one.M), sum);
+            bool IsSame(Component other) =>
+                other.StrengthJy > sum[0] / 2 && fit.Beam.SquaredWidths(other.L - source.L, other.M - source.M) < 1;
+            if (!Array.Exists(fit.Model.Sources, IsSame))
             {
-                Sources = [new Component(Mean(one => one.L), Mean(one => one.M), sum), .. fit.Model.Sources],
-            };
+                yield return fit.Model.Where(one => !group.Contains(one)) with
+                {
+                    Sources = [source, .. fit.Model.Sources],
+                };
+            }
         }
     }
 }

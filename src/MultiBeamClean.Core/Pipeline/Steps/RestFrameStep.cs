@@ -22,9 +22,12 @@ internal sealed class RestFrameStep(bool isSearch) : IStep
         }
 
         double price = Objective.PriceOf(fit.Model.Sources.Length, 2);
+
+        // Solving the gains again wins a little in any frame.
+        double PriceOf(int moreMovers) => (price * moreMovers) + (moreMovers < 0 ? 0 : fit.WorthRefining(2));
         return Rivals(fit, price)
             .Select(rival => GainStep.Measured(fit, GainStep.SolvedAgain(fit.With(rival)),
-                price * (MoverCount(rival) - MoverCount(fit.Model)), "Gave the gains a velocity that the sky shares."))
+                PriceOf(MoverCount(rival) - MoverCount(fit.Model)), "Gave the gains a velocity that the sky shares."))
             .MaxBy(proposal => proposal.Gain - proposal.Price);
     }
 

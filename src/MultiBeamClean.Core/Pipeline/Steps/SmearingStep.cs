@@ -8,7 +8,8 @@ namespace MultiBeamClean.Pipeline;
 /// Smears the fitted sources by the channels, the integrations, both or neither. A change is tried only where the
 /// sources ask for about the sizes that it would give them, which the sums in hand tell without a pass.
 /// </summary>
-internal sealed class SmearingStep : IStep
+/// <param name="isSearch">Tries none at all instead, since pixels may have made up for a smearing that is wrong.</param>
+internal sealed class SmearingStep(bool isSearch) : IStep
 {
     // Pixels this near to a source may have been cleaned from its streak.
     private const double StreakWidths = 2;
@@ -22,7 +23,11 @@ internal sealed class SmearingStep : IStep
             return null;
         }
 
-        // Errors of the gains can pass for smearing at first, so it may have to go again.
+        if (isSearch)
+        {
+            return now.IsApplied ? ProposalOf(fit, now, now with { InFrequency = false, InTime = false }, 0) : null;
+        }
+
         Smearing[] others =
         [
             .. from inFrequency in OffAndOn
@@ -32,10 +37,12 @@ internal sealed class SmearingStep : IStep
         ];
         double price = Objective.PriceOf(others.Length);
         return others.Where(next => IsAskedFor(fit, now, next, price))
-            .Select(next => Proposal.Measured(fit, Under(fit, now, next), price,
-                next.IsApplied ? $"Smeared the sources by {next.Cause}." : "The sources are not smeared after all."))
-            .MaxBy(proposal => proposal.Gain);
+            .Select(next => ProposalOf(fit, now, next, price)).MaxBy(proposal => proposal.Gain);
     }
+
+    private static Proposal ProposalOf(Fit fit, Smearing now, Smearing next, double price) => Proposal.Measured(
+        fit, Under(fit, now, next), price,
+        next.IsApplied ? $"Smeared the sources by {next.Cause}." : "The sources are not smeared after all.");
 
     // The moments that a source gains, which are negative where it loses a streak.
     private static Ellipse Added(Fit fit, Smearing now, Smearing next, Component source) =>

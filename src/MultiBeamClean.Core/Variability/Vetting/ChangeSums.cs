@@ -86,8 +86,12 @@ internal sealed class ChangeSums
             ChangeSums[] all = Array.ConvertAll(batch, hypothesis => new ChangeSums(hypothesis, data.Set));
             Range[] parts =
                 [.. Enumerable.Repeat(Range.EndAt(data.Set.IntegrationCount), Math.Min(job.ThreadCount, all.Length))];
+            Component[] changing = Changing(data, model.Sky, model.Sky.Sources.Where(one => one.Changes));
+            Emitter[] others = Array.ConvertAll(changing, data.Functions.EmitterOf);
+            Emitter[][] own = Array.ConvertAll(batch, one => Array.ConvertAll(
+                Changing(data, model.Sky, one.Candidate.Changes ? [one.Candidate] : []), data.Functions.EmitterOf));
             data.ForEachSlice(model, natural: true, parts,
-                sum => new Consumer(sum, model, data.Functions, all, parts.Length), job);
+                sum => new Consumer(sum, model, others, own, all, parts.Length), job);
             foreach (ChangeSums sums in all)
             {
                 foreach (ChangeCell[] cells in sums.Cells.Append(sums.ByTime))
@@ -104,20 +108,24 @@ internal sealed class ChangeSums
         }
     }
 
+    // A curve takes up a common gain for any steady components at its place as well.
+    private static Component[] Changing(MeasurementOperator data, SkyModel sky, IEnumerable<Component> sources)
+    {
+        double reach = 0.5 / Math.Max(data.Samples.Extent.MaxU, data.Samples.Extent.MaxV);
+        return [.. sources.SelectMany(source => sky.Components()
+            .Where(other => !other.Changes && other.Shape.Extent.Major < reach
+                && double.Hypot(other.L - source.L, other.M - source.M) < reach)
+            .Prepend(source)).Distinct()];
+    }
+
     // Each thread sees all the times, for its own share of the hypotheses.
     private sealed unsafe class Consumer(
-        DirectSum sum, Explanation model, ModelFunctions functions, ChangeSums[] all, int partCount) : ISliceConsumer
+        DirectSum sum, Explanation model, Emitter[] changing, Emitter[][] candidates, ChangeSums[] all, int partCount)
+        : ISliceConsumer
     {
         private readonly RowSums rows = new(sum, model.Instrument.Gains);
         private readonly ModelSums[] ofModel = new ModelSums[TimeSlice.MostRows];
         private readonly SignalSums[] ofSignal = new SignalSums[TimeSlice.MostRows];
-        private readonly Emitter[] changing =
-            [.. model.Sky.Sources.Where(one => one.Changes).Select(functions.EmitterOf)];
-
-        private readonly Emitter[][] candidates = Array.ConvertAll(
-            all, one => one.Hypothesis.Candidate.Changes
-                ? [functions.EmitterOf(one.Hypothesis.Candidate)]
-                : (Emitter[])[]);
 
         [MethodImpl(Simd.Hot)]
         public void Add(int part)
