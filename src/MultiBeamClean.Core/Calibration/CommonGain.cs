@@ -23,6 +23,9 @@ internal sealed class CommonGain
     // Before anything is known, a common factor is within about a third of one.
     private const double PriorVariance = 0.1;
 
+    // Flares change by more than this more often than telescopes do, so it takes two sources to show such a factor.
+    private const double DeepRms = 0.15;
+
     private readonly double[] timesMjd;
 
     // [witness][time]: its flux in the uncorrected data over its mean, less one, and the inverse variance of that.
@@ -119,7 +122,8 @@ internal sealed class CommonGain
         double[] sizes = [.. changes.Zip(weights).SkipLast(1)
             .Where(one => factorRms * factorRms * one.Second.Sum() > Objective.PriceOf(1, pulls.Length))
             .Select(one => SignificantRms(one.First, one.Second) / factorRms)];
-        return sizes.Count(size => size < AgreementShare) >= Math.Max(1, sizes.Count(size => size is > 0.5 and < 2));
+        (int alike, int steady) = (sizes.Count(size => size is > 0.5 and < 2), sizes.Count(size => size < AgreementShare));
+        return steady >= Math.Max(1, alike) || (factorRms > DeepRms && alike < 2);
     }
 
     // The witnesses that do not share a change, if more share it than stay steady.
