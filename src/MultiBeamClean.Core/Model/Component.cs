@@ -61,6 +61,13 @@ internal sealed record Component(double L, double M, double[] Coefficients)
     public (double L, double M) PositionAt(double hours) =>
         (L + (Motion.LPerHour * hours), M + (Motion.MPerHour * hours));
 
+    /// <summary>Its distance from another, in widths of a beam, at times all through an observation.</summary>
+    public IEnumerable<double> WidthsFrom(Component other, RestoringBeam beam, double spanHours) =>
+        from step in Motion.Moves || other.Motion.Moves ? Enumerable.Range(-16, 33) : [0]
+        let own = PositionAt(spanHours * step / 32)
+        let its = other.PositionAt(spanHours * step / 32)
+        select Math.Sqrt(beam.SquaredWidths(its.L - own.L, its.M - own.M));
+
     public Component Scaled(double factor) => this with
     {
         Coefficients = Vectors.Scaled(Coefficients, factor),

@@ -118,7 +118,8 @@ internal sealed class MotionStep(bool isSearch) : IStep
 
         // One that keeps to a brighter mover's track has found only that one's errors.
         mover = next.Model.Sources[0];
-        if (next.Model.Sources.Skip(1).Any(other => other.Motion.Moves && !Meetings(next, mover, other).Contains(false)))
+        if (next.Model.Sources.Skip(1)
+            .Any(other => other.Motion.Moves && WidthsApart(next, mover, other).Max() < TrackWidths))
         {
             return null;
         }
@@ -137,15 +138,10 @@ internal sealed class MotionStep(bool isSearch) : IStep
         ReferenceEquals(other, mover)
         || other.Shape.Extent.Major > 2 * TrackWidths * fit.Beam.Major.Radians
         || (other.Pixel < 0 && other.StrengthJy > 1.5 * mover.StrengthJy)
-        || (other.Motion.Moves && !withCrossers
-            ? Meetings(fit, mover, other).Contains(false)
-            : !Meetings(fit, mover, other).Contains(true)));
+        || TrackWidths < (other.Motion.Moves && !withCrossers
+            ? WidthsApart(fit, mover, other).Max()
+            : WidthsApart(fit, mover, other).Min()));
 
-    // Whether they are near each other, at times all through the observation.
-    private static IEnumerable<bool> Meetings(Fit fit, Component mover, Component other) =>
-        from step in Enumerable.Range(-16, 33)
-        let hours = 24 * (fit.Data.Set.EndMjd - fit.Data.Set.StartMjd) * step / 32
-        let own = mover.PositionAt(hours)
-        let its = other.PositionAt(hours)
-        select fit.Beam.SquaredWidths(its.L - own.L, its.M - own.M) <= TrackWidths * TrackWidths;
+    private static IEnumerable<double> WidthsApart(Fit fit, Component mover, Component other) =>
+        mover.WidthsFrom(other, fit.Beam, 24 * (fit.Data.Set.EndMjd - fit.Data.Set.StartMjd));
 }

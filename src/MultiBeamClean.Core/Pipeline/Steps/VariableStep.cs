@@ -29,9 +29,6 @@ internal sealed class VariableStep(bool isBlind) : IStep
     // The sidelobes of one integration have an RMS of 1/√(2 × baselines), and the highest are four times that.
     private const double SidelobeSigmas = 2.8;
 
-    // A place or size that is wrong by a fiftieth of a beam leaves about this share of a change, this near to it.
-    private const double EchoShare = 0.02, EchoWidths = 3;
-
     // A simpler model that keeps this share of a curve's gain has lost only what the next cycle cleans again.
     private const double KeptShare = 0.95;
 
@@ -54,7 +51,7 @@ internal sealed class VariableStep(bool isBlind) : IStep
         Component? unmerged = isBlind ? null : Unmerged(fit);
         List<Claim> open = [.. fit.Claims
             .OfVariation(unmerged is null ? candidates : [.. candidates, (unmerged, 2.0 * (fit.Model.Sources.Length + 1))])
-            .Where(claim => !IsEcho(fit, claim)
+            .Where(claim => !claim.IsEcho
                 && claim.Change!.RmsJy > (claim.Hypothesis.Candidate == unmerged ? LeadingJy(fit) : leastJy)
                 && claim.LogProbability(1) < Math.Log(Objective.FalseAlarmRate / claim.Trials))
             .OrderByDescending(claim => claim.Change!.RmsJy)];
@@ -107,11 +104,6 @@ internal sealed class VariableStep(bool isBlind) : IStep
         one.Finding is { IsSky: true } or { Verdict: Verdict.PrimaryBeam } or { StandsForGain: true }
         || (one.Finding?.Verdict == Verdict.CommonGain && one.Coefficients[0] != 0
             && fit.Imager.Settings.Calibration.Mode is SelfCalibration.None or SelfCalibration.Phase);
-
-    // Next to a source that varies, the errors of its fitted place, size and spectrum vary with it.
-    private static bool IsEcho(Fit fit, Claim claim) => Array.Exists(fit.Model.Sources, other =>
-        other.Variation?.RmsJy * EchoShare > claim.Change!.RmsJy && EchoWidths * EchoWidths
-            > fit.Beam.SquaredWidths(other.L - claim.Hypothesis.Candidate.L, other.M - claim.Hypothesis.Candidate.M));
 
     // A rival that explains a change at a source explains less of the same change seen from beside it.
     private static bool IsFlankOf(Fit fit, Component rejected, Claim claim) =>
@@ -168,7 +160,7 @@ internal sealed class VariableStep(bool isBlind) : IStep
         // Errors of a tenth of the next cycle's depth will not be cleaned.
         double shareLeft = Math.Pow(1 - next.Imager.Settings.MajorGain, 2);
         double toleranceJy = Math.Max(next.Imager.NoiseJy, shareLeft * Math.Min(rmsJy, next.Imager.Rules.PeakJy)) / 10;
-        double[] reaches = [double.PositiveInfinity, EchoWidths, 0];
+        double[] reaches = [double.PositiveInfinity, Claims.EchoWidths, 0];
         return reaches.Select(Without).Prepend(Without(reaches[0]) with { Pixels = [] }).DistinctBy(model => model.Count)
             .Where(model => model.Count < next.Model.Count || !points.SequenceEqual(next.Model.Sources))
             .Select(model => SourceFitter.Refit(next.With(model), toleranceJy, mostPasses: 6))

@@ -7,6 +7,10 @@ namespace MultiBeamClean.Variability;
 internal sealed class Claims(MeasurementOperator data, Explanation model, RestoringBeam beam, double whiteVariance,
     Job job)
 {
+    // A place or size that is wrong by a fiftieth of a beam leaves about this share of a change, this near to it.
+    public const double EchoWidths = 3;
+    private const double EchoShare = 0.02;
+
     // Steady structure this many beams away can mimic a change at a position.
     private const double StructureWidths = 3;
 
@@ -54,6 +58,7 @@ internal sealed class Claims(MeasurementOperator data, Explanation model, Restor
         {
             Verdict = Verdict.Moving,
             ReachesZero = true,
+            IsEcho = IsEcho(source, source.StrengthJy),
             IsAmongStructure = IsAmongStructure(source, model.Sky, beam),
         };
     }
@@ -108,6 +113,7 @@ internal sealed class Claims(MeasurementOperator data, Explanation model, Restor
                 : test.Run(valuesJy, whiteVariance * inflation).LogProbability)
         {
             Change = new Variation([changeJy], [new double[changeJy.Length]], "the change that the test found", rmsJy),
+            IsEcho = IsEcho(candidate, rmsJy),
             Depth = rmsJy / Math.Abs(steadyJy),
 
             // A dropout takes a steady source to zero too, but for less than half of the time.
@@ -116,6 +122,12 @@ internal sealed class Claims(MeasurementOperator data, Explanation model, Restor
             IsAmongStructure = IsAmongStructure(candidate, model.Sky, beam),
         };
     }
+
+    // Next to a source that varies or moves, the errors of its fitted place, size and spectrum change with it.
+    private bool IsEcho(Component place, double changeJy) => Array.Exists(model.Sky.Sources, other =>
+        EchoShare * (other.Motion.Moves ? other.StrengthJy : other.Variation?.RmsJy) > changeJy
+        && (other.L, other.M) != (place.L, place.M)
+        && other.WidthsFrom(place, beam, 24 * (data.Set.EndMjd - data.Set.StartMjd)).Min() < EchoWidths);
 
     private double SteadyFluxAt(Component place) =>
         model.Sky.Components().Sum(other => other.Coefficients[0] * beam.ValueAt(other.L - place.L, other.M - place.M));

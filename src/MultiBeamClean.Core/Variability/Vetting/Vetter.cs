@@ -22,6 +22,9 @@ internal sealed record Claim(Hypothesis Hypothesis, double Trials, Func<double, 
     /// <summary>Whether the flux rises from nothing or changes its sign, which no gain can make it do.</summary>
     public bool ReachesZero { get; init; }
 
+    /// <summary>Whether it could be the errors of a far stronger change beside it.</summary>
+    public bool IsEcho { get; init; }
+
     /// <summary>Whether the model has resolved emission around it, whose errors could mimic a change.</summary>
     public bool IsAmongStructure { get; init; }
 }
@@ -165,6 +168,8 @@ internal sealed class Vetter(MeasurementOperator data, Explanation model, double
                     Invariant($"On its timescale the baselines scatter ")
                     + Invariant($"{Math.Sqrt(budget.Variance / whiteVariance):0.0} times as much as their noise, ")
                     + Invariant($"and that explains it."))
+            : claim.IsEcho
+                ? Reject(finding, Verdict.Chance, "A far stronger change beside it leaves errors as large.")
             : finding.LogProbability > limit || best.Value < budget.AgainstScatter.Value / 2
                 ? Reject(finding, Verdict.AntennaGains,
                     "Errors of the antennas' gains, as large as the data show, explain it.")
