@@ -140,7 +140,7 @@ def write_subtables(path: str, observation: Observation, seconds: np.ndarray) ->
             {"NAME": name, "STATION": name, "TYPE": "GROUND-BASED", "MOUNT": "ALT-AZ", "POSITION": array_centre + position, "DISH_DIAMETER": 25.0}
             for name, position in zip(map(str, stations.data["ANNAME"]), stations.data["STABXYZ"])],
         "FIELD": [{"NAME": header.get("OBJECT", ""), "TIME": seconds.min(), **directions}],
-        "OBSERVATION": [{"TELESCOPE_NAME": header.get("TELESCOP", ""), "TIME_RANGE": np.array([seconds.min(), seconds.max()])}],
+        "OBSERVATION": [{"TELESCOPE_NAME": "SIM", "TIME_RANGE": np.array([seconds.min(), seconds.max()])}],
         "POLARIZATION": [{"NUM_CORR": 2, "CORR_TYPE": np.array([CASA_RR, CASA_LL], np.int32), "CORR_PRODUCT": np.array([[0, 0], [1, 1]], np.int32)}],
         "DATA_DESCRIPTION": [{"SPECTRAL_WINDOW_ID": 0, "POLARIZATION_ID": 0}],
         "SPECTRAL_WINDOW": [{

@@ -57,13 +57,12 @@ internal sealed record ImagedVisibilities(SampleGrid Grid, WorkingBasis Basis, I
     /// <summary>The same, into zeroed arrays that may be longer than an image.</summary>
     public void AddImages(IReadOnlyList<SampledTerm> dirtyTerms, IReadOnlyList<SampledTerm> beamTerms, float[][] images, ImageGeometry geometry, MemoryPlan memory, Job job)
     {
-        (float[][] dirty, float[][] beams) = (images[..dirtyTerms.Count], images[dirtyTerms.Count..]);
         using Gridder gridder = Grid.NewGridder(memory, geometry);
         Samples.ForEachChunk(memory, job, chunk =>
         {
             CellOrder order = SampleGrid.OrderOf(chunk, gridder.Layout, job);
-            gridder.AddImages(chunk, order, chunk.Data, dirtyTerms, dirty, 1 / Basis.Moments.Total, job);
-            gridder.AddImages(chunk, order, null, beamTerms, beams, 1 / Basis.Moments.Total, job);
+            gridder.AddImages(chunk, order, chunk.Data, [.. dirtyTerms, .. beamTerms], images, 1 / Basis.Moments.Total,
+                job, firstBeam: dirtyTerms.Count);
         });
         Array.ForEach(images, image => Set.Processes.Sum(image));
     }

@@ -1,5 +1,7 @@
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using MultiBeamClean.Gridding;
 
 namespace MultiBeamClean.Beams;
@@ -69,6 +71,12 @@ internal sealed unsafe class ProductCrossBeams : CrossBeams
     [MethodImpl(Simd.Hot)]
     public override void Gather(ReadOnlySpan<(int X, int Y)> pixels, int x, int y, float* planes)
     {
+        if (PlaneCount == 1 && pixels.Length == BlockPixels)
+        {
+            GatherOnePlane(pixels, x, y, planes);
+            return;
+        }
+
         (nint planeCount, nint most) = (PlaneCount, reach);
         float** sources = stackalloc float*[BlockPixels];
         fixed (float* values = table)
@@ -153,6 +161,34 @@ internal sealed unsafe class ProductCrossBeams : CrossBeams
         return blurred;
     }
 
+    // With no branch to mispredict, the processor has many cache misses under way at once.
+    [MethodImpl(Simd.Hot)]
+    [SkipLocalsInit]
+    private void GatherOnePlane(ReadOnlySpan<(int X, int Y)> pixels, int x, int y, float* plane)
+    {
+        int* offsets = stackalloc int[BlockPixels];
+        ReadOnlySpan<int> pairs = MemoryMarshal.Cast<(int, int), int>(pixels);
+        (Vector256<int> most, Vector256<int> nowhere) = (Vector256.Create(reach), Vector256.Create(table.Length - 1));
+        for (int at = 0; at < BlockPixels; at += Simd.Lanes)
+        {
+            Vector256<long> lower = Vector256.Create(pairs[(2 * at)..]).AsInt64();
+            Vector256<long> upper = Vector256.Create(pairs[((2 * at) + Simd.Lanes)..]).AsInt64();
+            Vector256<int> dx = Vector256.Narrow(lower, upper) - Vector256.Create(x);
+            Vector256<int> dy = Vector256.Narrow(lower >>> 32, upper >>> 32) - Vector256.Create(y);
+            (dx, dy) = (((dx ^ (dy >> 31)) - (dy >> 31)) >> strideBits, Vector256.Abs(dy) >> strideBits);
+            Vector256<int> isFar = Vector256.GreaterThan(Vector256.Max(dy, Vector256.Abs(dx)), most);
+            Vector256.ConditionalSelect(isFar, nowhere, (dy * ((2 * reach) + 1)) + dx + most).Store(offsets + at);
+        }
+
+        fixed (float* values = table)
+        {
+            for (int at = 0; at < BlockPixels; at++)
+            {
+                plane[at] = values[offsets[at]];
+            }
+        }
+    }
+
     [MethodImpl(Simd.Hot)]
     private void Unfold(int plane, int dy, int most, float[] whole)
     {
@@ -225,7 +261,7 @@ internal sealed unsafe class ProductCrossBeams : CrossBeams
         GridLayout layout = size == data.Geometry.Width ? data.Grid.Layout : new(
             new ImageGeometry(size, size, data.Geometry.Cell, data.Geometry.Centre), data.Samples.Extent, data.Grid.Accuracy);
         using var gridder = new Gridder(layout, null, data.Grid.Accuracy, memory.GridBytes / 2);
-        long affordable = Math.Min(memory.GridBytes / 2, 256L << 20) / ((long)size * size * sizeof(float));
+        long affordable = Math.Min(memory.GridBytes / 2, 128L << 20) / ((long)size * size * sizeof(float));
         float[][] images = Vectors.Zeros<float>((int)Math.Clamp(affordable, 1, Math.Min(MostAtOnce, planeCount)), size * size);
         data.Samples.ForEachChunk(memory, job, chunk =>
         {

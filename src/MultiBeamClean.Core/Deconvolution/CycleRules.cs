@@ -18,6 +18,9 @@ internal sealed class CycleRules(OrthogonalBeamSet beams, CleanSettings settings
     // Within the mask the levels are a matter of taste, and holding to them exactly would only cost cycles.
     private const double DeepSlack = 1.2;
 
+    // An error of this share of the noise, at the worst pixel, adds nothing that could be measured.
+    private const double LostShare = 0.1;
+
     // The automatic mask reaches to where a component's own response is a fifth of its peak.
     private const double MaskWidths = 0.75;
 
@@ -102,9 +105,14 @@ internal sealed class CycleRules(OrthogonalBeamSet beams, CleanSettings settings
         return state with { DeepMask = scales.Footprint(emission, beams.RestoringBeam, WideWidths) };
     }
 
-    /// <summary>Whether the errors of a rough image of these residuals are within those allowed in the first.</summary>
-    public bool IsRoughEnough(CleanState state) => beams.Dirty.Data is { } data
-        && Gridding.Gridder.RoughAccuracy * PeakJy < data.Settings.Accuracy * FirstPeakJy(state);
+    /// <summary>
+    /// Whether the errors of a rough image of these residuals are within those allowed in the first or, unless more
+    /// than the usual accuracy was asked of an unattended clean, lost in the noise.
+    /// </summary>
+    public bool IsRoughEnough(CleanState state) => beams.Dirty.Data is { Settings.Accuracy: double accuracy }
+        && Gridding.Gridder.RoughAccuracy * PeakJy < Math.Max(
+            accuracy * FirstPeakJy(state),
+            settings.IsUnattended && accuracy >= ImagingSettings.DefaultAccuracy ? LostShare * Noise.SigmasJy[0] : 0);
 
     public StopReason? ReasonToStop(CleanState state)
     {

@@ -16,7 +16,7 @@ internal sealed unsafe class MinorCycle : IDisposable
     private const long CacheBytes = 48L << 20;
 
     // Below this many multiplications an iteration is over before another thread has woken.
-    private const long SharedWork = 1 << 20;
+    private const long SharedWork = 1 << 18;
 
     // Fetching one value of a cross-beam takes as long as this many vectorised multiplications.
     private const int GatherCost = 30;

@@ -12,8 +12,8 @@ internal sealed unsafe class Gridder : IDisposable
     private const int MostGrids = 32;
 
     // Most samples reach only the first few planes, so more large grids than this would only take memory.
-    private const int EnoughGrids = 8;
-    private const long EnoughBytes = 400L << 20;
+    private const int EnoughGrids = 6;
+    private const long EnoughBytes = 360L << 20;
 
     // A hundredth of a radian of w-term does not change which components are taken next.
     public const double RoughAccuracy = 0.01;
@@ -53,7 +53,10 @@ internal sealed unsafe class Gridder : IDisposable
     /// <summary>Adds scale × Σ W f Re[V exp(−2πi (ul + vm + w(n − 1)))] to the image of each term f.</summary>
     /// <param name="values">Null stands for V = 1.</param>
     /// <param name="rough">Corrects the w-term only well enough to steer a clean.</param>
-    public void AddImages(SampleChunk chunk, CellOrder order, ComplexFloat[]? values, IReadOnlyList<SampledTerm> terms, float[][] images, double scale, Job job, bool rough = false)
+    /// <param name="firstBeam">This term and later ones have V = 1. Sharing a pass costs them half as much.</param>
+    public void AddImages(
+        SampleChunk chunk, CellOrder order, ComplexFloat[]? values, IReadOnlyList<SampledTerm> terms, float[][] images,
+        double scale, Job job, bool rough = false, int firstBeam = int.MaxValue)
     {
         Screens own = rough ? roughScreens : screens;
         foreach ((GridBatch batch, int firstTerm) in Batches(chunk, order, terms, own.Planes, "Gridding", job))
@@ -62,7 +65,8 @@ internal sealed unsafe class Gridder : IDisposable
             usedGridCount = batch.Terms.Count * batch.PlaneCount;
             foreach (int[] tiles in order.Colours)
             {
-                job.For(tiles.Length, () => new TileWorker(batch), (index, worker) => worker.Spread(tiles[index], values, job.Cancellation));
+                job.For(tiles.Length, () => new TileWorker(batch), (index, worker) =>
+                    worker.Spread(tiles[index], values, firstBeam - firstTerm, job.Cancellation));
             }
 
             for (int grid = 0; grid < batch.Terms.Count * batch.PlaneCount; grid++)

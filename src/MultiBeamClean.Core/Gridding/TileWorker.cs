@@ -33,9 +33,9 @@ internal sealed unsafe class TileWorker : IDisposable
         planeLanes = (ComplexLanes*)(termTaps + (2 * Capacity));
     }
 
-    /// <param name="values">Null grids the weights alone, which gives beams.</param>
+    /// <param name="firstBeam">This term and later ones grid the weights alone.</param>
     [MethodImpl(Hot)]
-    public void Spread(int tile, ComplexFloat[]? values, CancellationToken cancellation)
+    public void Spread(int tile, ComplexFloat[]? values, int firstBeam, CancellationToken cancellation)
     {
         fixed (ComplexFloat* data = values)
         fixed (float* weights = batch.Chunk.ImagingWeights)
@@ -43,17 +43,13 @@ internal sealed unsafe class TileWorker : IDisposable
             for (ReadOnlySpan<uint> left = EntriesOf(tile); !left.IsEmpty && !cancellation.IsCancellationRequested;)
             {
                 left = left[samples.Take(left, data, weights)..];
-                if (samples.IsChirped)
-                {
-                    WeighChirped(data, weights);
-                }
-                else
-                {
-                    WeighPlanes(data, weights);
-                }
-
                 for (int term = 0; term < batch.Terms.Count; term++)
                 {
+                    if (term == 0 || term == firstBeam)
+                    {
+                        Weigh(term < firstBeam ? data : null, weights);
+                    }
+
                     ScaleTaps(term);
                     for (int plane = samples.FirstPlane; plane < samples.EndPlane; plane++)
                     {
@@ -133,6 +129,19 @@ internal sealed unsafe class TileWorker : IDisposable
 
     private float* GridOf(int term, int plane) =>
         batch.Grids.Pointer + samples.Origin + (((term * batch.PlaneCount) + plane) * 2 * imaginaryOffset);
+
+    [MethodImpl(Inline)]
+    private void Weigh(ComplexFloat* data, float* weights)
+    {
+        if (samples.IsChirped)
+        {
+            WeighChirped(data, weights);
+        }
+        else
+        {
+            WeighPlanes(data, weights);
+        }
+    }
 
     [MethodImpl(Hot)]
     private void WeighPlanes(ComplexFloat* data, float* weights)

@@ -45,26 +45,27 @@ internal sealed unsafe class WChirp : FlatSky
 
     /// <summary>Writes the real and the imaginary taps of each sample in turn.</summary>
     [MethodImpl(Hot)]
+    [SkipLocalsInit]
     public void FillTaps(bool alongU, int orderCount, float* fractions, double* wWavelengths, int count, Floats* taps)
     {
-        float* radians = stackalloc float[LaneTable.MostAtOnce], factors = stackalloc float[LaneTable.MostAtOnce];
+        const int Most = LaneTable.MostAtOnce;
+        float* radians = stackalloc float[Most], even = stackalloc float[Most], odd = stackalloc float[Most];
         for (int at = 0; at < count; at += Lanes)
         {
-            At(radians + at) = Vector256.Narrow(Vector256.Load(wWavelengths + at), Vector256.Load(wWavelengths + at + 4)) * (float)(alongU ? radiansPerWAlongU : radiansPerWAlongV);
-            At(factors + at) = Floats.One;
+            At(radians + at) = Vector256.Narrow(Vector256.Load(wWavelengths + at), Vector256.Load(wWavelengths + at + 4))
+                * (float)(alongU ? radiansPerWAlongU : radiansPerWAlongV);
         }
 
-        kernel.Taps.Evaluate(fractions, count, taps, 2);
-        for (int order = 1; order < orderCount; order++)
+        // Two orders at a time: the even one goes into the real taps, and the odd one into the imaginary ones.
+        for (int order = 0; order < orderCount; order += 2)
         {
-            // i^k changes sign each time that it comes back to the real axis.
-            Floats step = Splat((order % 2 == 0 ? -1f : 1f) / order);
             for (int at = 0; at < count; at += Lanes)
             {
-                At(factors + at) *= At(radians + at) * step;
+                At(even + at) = order == 0 ? Floats.One : At(odd + at) * At(radians + at) * (-1f / order);
+                At(odd + at) = At(even + at) * At(radians + at) * (1f / (order + 1));
             }
 
-            kernel.ChirpTaps[order].Evaluate(fractions, factors, add: order > 1, count, taps + (order % 2), 2);
+            kernel.ChirpTaps[order].EvaluateWith(kernel.ChirpTaps[order + 1], fractions, even, odd, order > 0, count, taps);
         }
     }
 

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace MultiBeamClean.Instrument;
 
@@ -25,6 +26,7 @@ internal sealed class BeamModulation : IDirectionTerm
     private readonly Pointing pointing;
     private readonly double[] means, nodesHz;
     private readonly float[][] spectra;
+    private readonly float[] harmonicsByTime;
     private int placeCount;
 
     public BeamModulation(BeamPattern pattern, Pointing pointing, double[] angles, double[] frequenciesHz)
@@ -38,7 +40,10 @@ internal sealed class BeamModulation : IDirectionTerm
         nodesHz = [.. Enumerable.Range(0, FrequencyNodes).Select(node => midHz + (halfHz * ChebyshevAt(1, node)))];
         OverChannels = [.. Enumerable.Range(0, FrequencyNodes).Select(order => Array.ConvertAll(
             frequenciesHz, hz => Math.Cos(order * Math.Acos(Math.Clamp((hz - midHz) / halfHz, -1, 1)))))];
-        spectra = Array.ConvertAll(OverChannels, values => Array.ConvertAll(values, value => (float)value));
+
+        // With room for a vector to overrun the last channel.
+        spectra = Array.ConvertAll(OverChannels, values => (float[])[.. values.Select(value => (float)value), .. new float[Simd.Lanes]]);
+        harmonicsByTime = [.. Enumerable.Range(0, angles.Length).SelectMany(time => OverTime.Select(one => (float)one[time]))];
     }
 
     public double[][] OverTime { get; }
@@ -76,24 +81,33 @@ internal sealed class BeamModulation : IDirectionTerm
     {
         float[] coefficients = CoefficientsAt(l, m);
         Span<float> now = stackalloc float[FrequencyNodes];
-        for (int function = 0; function < OverTime.Length; function++)
+        ReadOnlySpan<float> harmonics = harmonicsByTime.AsSpan(time * 2 * Harmonics, 2 * Harmonics);
+        for (int order = 0; order < now.Length; order++)
         {
-            float value = (float)OverTime[function][time];
-            for (int order = 0; order < now.Length; order++)
+            ReadOnlySpan<float> own = coefficients.AsSpan(order * harmonics.Length, harmonics.Length);
+            Vector128<float> sum = default;
+            for (int at = 0; at < harmonics.Length; at += Vector128<float>.Count)
             {
-                now[order] += value * coefficients[(order * OverTime.Length) + function];
+                sum += Vector128.Create(own[at..]) * Vector128.Create(harmonics[at..]);
             }
+
+            now[order] = Vector128.Sum(sum);
         }
 
-        for (int channel = 0, at = firstChannel; channel < values.Length; channel++, at++)
+        Span<float> factors = stackalloc float[Simd.Lanes];
+        for (int channel = 0; channel < values.Length; channel += Simd.Lanes)
         {
-            float factor = 1;
+            Floats factor = Floats.One;
             for (int order = 0; order < now.Length; order++)
             {
-                factor += now[order] * spectra[order][at];
+                factor = Simd.Fma(Simd.Splat(now[order]), Vector256.Create(spectra[order], firstChannel + channel), factor);
             }
 
-            values[channel] *= factor;
+            factor.CopyTo(factors);
+            for (int at = channel; at < Math.Min(values.Length, channel + Simd.Lanes); at++)
+            {
+                values[at] *= factors[at - channel];
+            }
         }
     }
 

@@ -1,9 +1,9 @@
 namespace MultiBeamClean.Jobs;
 
 /// <summary>Left alone, the collector lets garbage grow as large as the live data, which would break a memory limit.</summary>
-internal sealed class GarbageMeter(Job job)
+internal sealed class GarbageMeter(Job job, long mostBytes = long.MaxValue)
 {
-    private readonly long allowanceBytes = Math.Max(32L << 20, MemoryBudget.LimitBytes(job) / 16);
+    private readonly long allowanceBytes = Math.Clamp(MemoryBudget.LimitBytes(job) / 16, 32L << 20, mostBytes);
     private long pendingBytes;
 
     public void Discarded(long bytes)

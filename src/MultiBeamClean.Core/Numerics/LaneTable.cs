@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using static MultiBeamClean.Numerics.Simd;
 
@@ -10,16 +9,19 @@ internal readonly unsafe struct LaneTable
 {
     public const int MostAtOnce = 64;
 
-    private readonly Floats[] coefficients;
+    private readonly Floats[] storage;
+    private readonly Floats* coefficients;
     private readonly float intervalCount;
 
     public LaneTable(int intervalCount, Func<double, double[]> functions)
     {
         this.intervalCount = intervalCount;
 
-        // One spare interval takes an argument that rounds to 1.
-        coefficients = new Floats[3 * (intervalCount + 1)];
-        Span<float> values = MemoryMarshal.Cast<Floats, float>(coefficients.AsSpan());
+        // Arrays are not aligned for vectors, and half of all loads would then straddle two cache lines. One spare
+        // interval takes an argument that rounds to 1.
+        storage = GC.AllocateArray<Floats>((3 * (intervalCount + 1)) + 1, pinned: true);
+        coefficients = (Floats*)(((nint)Unsafe.AsPointer(ref storage[0]) + sizeof(Floats) - 1) & -sizeof(Floats));
+        Span<float> values = new(coefficients, 3 * (intervalCount + 1) * Lanes);
         double node = Math.Sqrt(3) / 4;
         for (int interval = 0; interval <= intervalCount; interval++)
         {
@@ -46,30 +48,39 @@ internal readonly unsafe struct LaneTable
         float* fractions = stackalloc float[MostAtOnce];
         int* offsets = stackalloc int[MostAtOnce];
         Split(arguments, count, fractions, offsets);
-        fixed (Floats* table = coefficients)
+        var table = (byte*)coefficients;
+        for (nint at = 0; at < count; at++, results += stride)
         {
-            for (nint at = 0; at < count; at++, results += stride)
-            {
-                *results = Parabola((Floats*)((byte*)table + offsets[at]), fractions[at]);
-            }
+            *results = Parabola((Floats*)(table + offsets[at]), fractions[at]);
         }
+
+        GC.KeepAlive(storage);
     }
 
-    /// <summary>The same, with each result times a factor, and added to what is there if so asked.</summary>
+    /// <summary>
+    /// The same of this table and of another with as many intervals, in turn. Each result is times its factor, and is
+    /// added to what is there if so asked.
+    /// </summary>
     [MethodImpl(Hot)]
     [SkipLocalsInit]
-    public void Evaluate(float* arguments, float* factors, bool add, int count, Floats* results, nint stride)
+    public void EvaluateWith(
+        in LaneTable other, float* arguments, float* factors, float* otherFactors, bool add, int count, Floats* results)
     {
         float* fractions = stackalloc float[MostAtOnce];
         int* offsets = stackalloc int[MostAtOnce];
         Split(arguments, count, fractions, offsets);
-        fixed (Floats* table = coefficients)
+        byte* table = (byte*)coefficients, otherTable = (byte*)other.coefficients;
+        for (nint at = 0; at < count; at++, results += 2)
         {
-            for (nint at = 0; at < count; at++, results += stride)
-            {
-                *results = Fma(Parabola((Floats*)((byte*)table + offsets[at]), fractions[at]), Splat(factors[at]), add ? *results : Floats.Zero);
-            }
+            (nint offset, float fraction) = (offsets[at], fractions[at]);
+            Floats first = Parabola((Floats*)(table + offset), fraction);
+            Floats second = Parabola((Floats*)(otherTable + offset), fraction);
+            results[0] = Fma(first, Splat(factors[at]), add ? results[0] : Floats.Zero);
+            results[1] = Fma(second, Splat(otherFactors[at]), add ? results[1] : Floats.Zero);
         }
+
+        GC.KeepAlive(storage);
+        GC.KeepAlive(other.storage);
     }
 
     [MethodImpl(Inline)]
@@ -93,9 +104,9 @@ internal readonly unsafe struct LaneTable
         get
         {
             float scaled = argument * intervalCount, whole = MathF.Floor(scaled);
-            ref Floats constant = ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(coefficients), 3 * float.ConvertToIntegerNative<int>(whole));
-            Floats fraction = Splat(scaled - whole);
-            return Fma(Fma(Unsafe.Add(ref constant, 2), fraction, Unsafe.Add(ref constant, 1)), fraction, constant);
+            Floats values = Parabola(coefficients + (3 * float.ConvertToIntegerNative<int>(whole)), scaled - whole);
+            GC.KeepAlive(storage);
+            return values;
         }
     }
 }

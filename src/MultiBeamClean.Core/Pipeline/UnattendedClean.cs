@@ -34,6 +34,10 @@ internal static class UnattendedClean
     private const double CreepShare = 0.95;
     private const int MostSetbacks = 4;
 
+    // Steps drop whole images, which the collector would leave until they were as large as all the live data.
+    private const int DroppedImages = 4;
+    private const long MostGarbageBytes = 200L << 20;
+
     // Cheap, and all tried in every round. The first ones use the round's images.
     private static readonly IStep[] Routine =
     [
@@ -54,10 +58,12 @@ internal static class UnattendedClean
     public static CleanResult Run(CleanRequest request, Job job)
     {
         var fit = new Fit(new Imager(request.Beams, request.Settings, job), request.Start);
+        var garbage = new GarbageMeter(job, MostGarbageBytes);
         try
         {
             while (true)
             {
+                garbage.Discarded(DroppedImages * sizeof(float) * (long)request.Beams.Geometry.PixelCount);
                 fit = fit.With(fit.Imager.ImageLeanly(fit.State));
                 if (request.Checkpoint is not null && fit.Imager.IsLean)
                 {

@@ -54,6 +54,9 @@ internal sealed class CleanStep : IStep
 /// </summary>
 internal sealed class DeepCleanStep : IStep
 {
+    // Noise gives a few wide components in a sky of points, but they hold less than this share of its flux.
+    private const double ExtendedShare = 0.01;
+
     public Proposal? Propose(Fit fit)
     {
         CycleRules rules = fit.Imager.Rules;
@@ -78,7 +81,8 @@ internal sealed class DeepCleanStep : IStep
         !fit.HoldsMoreThanNoise && next.State.DeepMask is not null
         && fit.Imager.Settings is { ThresholdJy: 0, AutoThreshold: >= CleanSettings.DefaultAutoThreshold } settings
         && next.State.Iterations < settings.Iterations
-        && Array.TrueForAll(next.Model.Pixels, pixel => pixel.Shape is PointShape);
+        && next.Model.Pixels.Where(pixel => pixel.Shape is not PointShape).Sum(pixel => pixel.StrengthJy)
+            <= ExtendedShare * next.Model.Sources.Sum(source => source.StrengthJy);
 
     // Enough pixels can fit errors of the gains too, and would hide them behind a noise that looks thermal.
     private static bool HasUnsolvedGains(Fit fit) =>

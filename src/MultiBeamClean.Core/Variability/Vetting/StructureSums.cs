@@ -1,5 +1,5 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using MultiBeamClean.Measurement;
 using MultiBeamClean.Model;
 using static MultiBeamClean.Numerics.Simd;
@@ -64,10 +64,7 @@ internal sealed unsafe class StructureSums : ISliceConsumer
             for (int group = 0; group < slice.GroupCount; group++)
             {
                 sum.TurnTo(group);
-                for (int row = group * Lanes; row < Math.Min(slice.RowCount, (group + 1) * Lanes); row++)
-                {
-                    AddRow(row, totals[part][index]);
-                }
+                AddGroup(group, totals[part][index]);
             }
         }
     }
@@ -89,39 +86,65 @@ internal sealed unsafe class StructureSums : ISliceConsumer
         return (overlap, power);
     }
 
+    // A row stays in one cell for many channels, so its sums are kept in its lane until it leaves.
     [MethodImpl(Hot)]
-    private void AddRow(int row, double[] cells)
+    private void AddGroup(int group, double[] cells)
     {
         TimeSlice slice = sum.Slice;
-        float* weights = slice.Lane(slice.Weights, row), cos = (float*)sum.Cos + (row % Lanes), sin =
-            (float*)sum.Sin + (row % Lanes);
-        float* real = slice.Lane(slice.Real, row), imaginary = slice.Lane(slice.Imaginary, row);
-        float* signalReal = slice.Lane(rows.SignalReal, row), signalImaginary = slice.Lane(rows.SignalImaginary, row);
-        for (int channel = 0, at = 0; channel < slice.ChannelCount; channel++, at += Lanes)
+        Floats* own = stackalloc Floats[Stride];
+        Floats uPerHz = TimeSlice.Narrow(slice.USeconds + (group * Lanes)) * (float)cellsPerWavelength;
+        Floats vPerHz = TimeSlice.Narrow(slice.VSeconds + (group * Lanes)) * (float)cellsPerWavelength;
+        (Floats current, Floats middle, Floats last) = (default, Splat(Side / 2), Splat(Side - 1));
+        for (int channel = 0, at = group * slice.ChannelCount; channel < slice.ChannelCount; channel++, at++)
         {
-            if (weights[at] is > 0 and float weight)
+            Floats hz = Splat((float)slice.Chunk.FrequenciesHz[slice.FirstChannel + channel]);
+            (Floats u, Floats v) = (Fma(uPerHz, hz, middle), Fma(vPerHz, hz, middle));
+            Floats column = Vector256.ClampNative(Vector256.Floor(u), default, last);
+            Floats row = Vector256.ClampNative(Vector256.Floor(v), default, last), cell = Fma(column, Splat(Side), row);
+            if (channel > 0 && cell != current)
             {
-                double scale = cellsPerWavelength * slice.Chunk.FrequenciesHz[slice.FirstChannel + channel];
-                double u = (slice.USeconds[row] * scale) + (Side / 2), v = (slice.VSeconds[row] * scale) + (Side / 2);
-                (double du, double dv, var turn) = (u - (int)u, v - (int)v, new Complex(cos[at], -sin[at]));
-                (Complex s, Complex r) = (new Complex(signalReal[at], signalImaginary[at]) * turn,
-                    new Complex(real[at], imaginary[at]) * turn);
-                Span<double> cell = cells.AsSpan((((int)u * Side) + (int)v) * Stride, Stride);
-                ReadOnlySpan<double> levers = [weight, weight * du, weight * dv];
-                for (int term = 0; term < 3; term++)
-                {
-                    cell[Moments + term] += levers[term];
-                    cell[OfSignal + term] += levers[term] * s.Real;
-                    cell[OfSignal + 3 + term] += levers[term] * s.Imaginary;
-                    cell[OfResidual + term] += levers[term] * r.Real;
-                    cell[OfResidual + 3 + term] += levers[term] * r.Imaginary;
-                }
+                Flush(own, current, ~Vector256.Equals(cell, current).ExtractMostSignificantBits(), cells);
+            }
 
-                cell[Moments + 3] += levers[1] * du;
-                cell[Moments + 4] += levers[1] * dv;
-                cell[Moments + 5] += levers[2] * dv;
-                cell[Power] += weight * ((s.Real * s.Real) + (s.Imaginary * s.Imaginary));
-                cell[Overlap] += weight * ((s.Real * r.Real) + (s.Imaginary * r.Imaginary));
+            (current, Floats du, Floats dv) = (cell, u - column, v - row);
+            (Floats weight, Floats cos, Floats sin) = (slice.Weights[at], sum.Cos[channel], sum.Sin[channel]);
+            Floats signalReal = Fma(rows.SignalReal[at], cos, rows.SignalImaginary[at] * sin);
+            Floats signalImaginary = Fma(rows.SignalImaginary[at], cos, -(rows.SignalReal[at] * sin));
+            Floats real = Fma(slice.Real[at], cos, slice.Imaginary[at] * sin);
+            Floats imaginary = Fma(slice.Imaginary[at], cos, -(slice.Real[at] * sin));
+            for (int term = 0; term < 3; term++)
+            {
+                Floats lever = term == 0 ? weight : weight * (term == 1 ? du : dv);
+                own[Moments + term] += lever;
+                own[OfSignal + term] += lever * signalReal;
+                own[OfSignal + 3 + term] += lever * signalImaginary;
+                own[OfResidual + term] += lever * real;
+                own[OfResidual + 3 + term] += lever * imaginary;
+            }
+
+            own[Moments + 3] += weight * du * du;
+            own[Moments + 4] += weight * du * dv;
+            own[Moments + 5] += weight * dv * dv;
+            own[Power] += weight * Fma(signalReal, signalReal, signalImaginary * signalImaginary);
+            own[Overlap] += weight * Fma(signalReal, real, signalImaginary * imaginary);
+        }
+
+        Flush(own, current, uint.MaxValue, cells);
+    }
+
+    [MethodImpl(Hot)]
+    private static void Flush(Floats* own, Floats current, uint lanes, double[] cells)
+    {
+        for (int lane = 0; lane < Lanes; lane++)
+        {
+            if ((lanes & (1 << lane)) != 0)
+            {
+                Span<double> cell = cells.AsSpan((int)current[lane] * Stride, Stride);
+                float* value = (float*)own + lane;
+                for (int at = 0; at < cell.Length; at++, value += Lanes)
+                {
+                    (cell[at], *value) = (cell[at] + *value, 0);
+                }
             }
         }
     }
