@@ -93,8 +93,10 @@ if ('WideField' -in $Name) {
 if ('Nebula' -in $Name) {
     $nebula = Get-MeasurementSet 'nebula'
     $options = '-size', 512, 512, '-scale', '0.07asec', '-weight', 'briggs', 0, '-multiscale', '-niter', 200000,
-        '-mgain', 0.8, '-auto-mask', 5, '-auto-threshold', 1, '-channels-out', 8, '-join-channels', '-fit-spectral-pol', 3
-    $ours, $theirs = Measure-InTurn (Get-OurCommand Unattended $nebula '-Size', 512), (Get-TheirCommand ($options + $nebula))
+        '-mgain', 0.8, '-auto-mask', 5, '-auto-threshold', 1,
+            '-channels-out', 8, '-join-channels', '-fit-spectral-pol', 3
+    $ours, $theirs = Measure-InTurn (Get-OurCommand Unattended $nebula '-Size', 512),
+        (Get-TheirCommand ($options + $nebula))
     Compare-Job 'Nebula, unattended' (1 / 3) $ours $theirs
 }
 
@@ -108,7 +110,8 @@ if ('FiveSources' -in $Name) {
 
 if ('Memory' -in $Name) {
     foreach ($formulation in 'Visibility', 'Image') {
-        Write-Job "30 terms at 2048 pixels, $formulation, 500 iterations (target 2.5 GB for Visibility)" (Measure-Ours ThirtyTerms $vla '-Formulation', $formulation, '-Iterations', 500)
+        $run = Measure-Ours ThirtyTerms $vla '-Formulation', $formulation, '-Iterations', 500
+        Write-Job "30 terms at 2048 pixels, $formulation, 500 iterations (target 2.5 GB for Visibility)" $run
     }
 }
 
@@ -117,7 +120,7 @@ if ('Threads' -in $Name) {
         $path, $image = $field
         $one, $two = (Measure-InTurn (Get-OurCommand Unattended $path ($image + '-Threads', 1)),
             (Get-OurCommand Unattended $path $image)).WorkSeconds
-        Write-Host ('{0}, within the process: one thread {1:0.0} s, two {2:0.0} s; {3:0.00} times as fast (target 1.8)' -f
+        Write-Host ('{0}, within the process: one thread {1:0.0} s, two {2:0.0} s; {3:0.00} times (target 1.8)' -f
             (Split-Path $path -LeafBase), $one, $two, ($one / $two))
     }
 }

@@ -1,6 +1,7 @@
 # One of our timed jobs, from a file to FITS, as a user would write it. It ends by printing its figures as JSON.
 param(
-    [Parameter(Mandatory)] [ValidateSet('Dirty', 'Hogbom', 'Spectral', 'Unattended', 'Bare', 'ThirtyTerms')] [string] $Job,
+    [Parameter(Mandatory)] [ValidateSet('Dirty', 'Hogbom', 'Spectral', 'Unattended', 'Bare', 'ThirtyTerms')]
+        [string] $Job,
     [Parameter(Mandatory)] [string] $Path,
     [Parameter(Mandatory)] [string] $Prefix,
     [int] $Size = 2048,
@@ -49,4 +50,5 @@ if ($Job -eq 'Unattended') {
 $variables = $Job -eq 'Unattended' ? @($result | Find-VariableSource).Count : 0
 $peakGB = [Diagnostics.Process]::GetCurrentProcess().PeakWorkingSet64 / 1GB
 $thermalJy = $Job -eq 'Unattended' ? $result.ThermalNoiseJy : 0
-"{ ""PeakGB"": $peakGB, ""WorkSeconds"": $($clock.Elapsed.TotalSeconds), ""Variables"": $variables, ""ThermalNoiseJy"": $thermalJy }"
+"{ ""PeakGB"": $peakGB, ""WorkSeconds"": $($clock.Elapsed.TotalSeconds), " +
+    """Variables"": $variables, ""ThermalNoiseJy"": $thermalJy }"

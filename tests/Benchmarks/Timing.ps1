@@ -71,7 +71,8 @@ function Compare-Job([string] $Title, [double] $Target, [hashtable] $Ours, [hash
 }
 
 function Compare-Release([string] $Clone, [string] $Job, [string] $Path, [string[]] $Arguments = @()) {
-    $ours, $theirs = Measure-InTurn (Get-OurCommand $Job $Path $Arguments), (Get-OurCommand $Job $Path $Arguments $Clone)
+    $ours, $theirs = Measure-InTurn (Get-OurCommand $Job $Path $Arguments),
+        (Get-OurCommand $Job $Path $Arguments $Clone)
     Write-Host ('{0} {1} {2}: {3:0.0} s and {4:0.00} GB; the release {5:0.0} s and {6:0.00} GB' -f
         $Job, (Split-Path $Path -LeafBase), "$Arguments", $ours.Seconds, $ours.PeakGB, $theirs.Seconds, $theirs.PeakGB)
 }

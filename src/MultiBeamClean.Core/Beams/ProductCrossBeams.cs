@@ -224,13 +224,15 @@ internal sealed unsafe class ProductCrossBeams : CrossBeams
         (ImagedVisibilities data, SkyImage mean, int width) = (beams.Data!, beams.MeanBeam, beams.Size);
 
         // Gridding a beam takes about four images of its size besides the table.
-        double affordable = Math.Min(Math.Sqrt(memory.CrossBeamBytes / (2.0 * sizeof(float) * products.Length)), Math.Sqrt(memory.GridBytes / (16.0 * sizeof(float))));
+        double affordable = Math.Min(Math.Sqrt(memory.CrossBeamBytes / (2.0 * sizeof(float) * products.Length)),
+            Math.Sqrt(memory.GridBytes / (16.0 * sizeof(float))));
         int wanted = HasFaintSidelobes(mean) ? (width / 2) - 1 : width - 1;
         int reach = (int)data.Set.Processes.Min(Math.Min(wanted, Math.Max(8, Math.Floor(affordable))));
         float[] table = NewTable(reach, products.Length);
         if (products.Length == 1 && wanted < width / 2)
         {
-            job.For(reach + 1, dy => mean.Pixels.AsSpan(((width / 2) * (width + 1)) + (dy * width) - reach, (2 * reach) + 1)
+            job.For(reach + 1, dy =>
+                mean.Pixels.AsSpan(((width / 2) * (width + 1)) + (dy * width) - reach, (2 * reach) + 1)
                 .CopyTo(table.AsSpan(dy * ((2 * reach) + 1))));
         }
         else
@@ -247,7 +249,8 @@ internal sealed unsafe class ProductCrossBeams : CrossBeams
         const float Faint = 0.01f;
         int quarter = beam.Width / 4;
         bool IsFaint(int y, Range columns) =>
-            Math.Abs(TensorPrimitives.MaxMagnitude<float>(beam.Pixels.AsSpan(y * beam.Width, beam.Width)[columns])) < Faint;
+            Math.Abs(TensorPrimitives.MaxMagnitude<float>(beam.Pixels.AsSpan(y * beam.Width, beam.Width)[columns]))
+                < Faint;
         return quarter > 8 && Enumerable.Range(0, beam.Height).All(y => Math.Abs(y - (beam.Height / 2)) > quarter
             ? IsFaint(y, ..)
             : IsFaint(y, ..quarter) && IsFaint(y, ^quarter..));
@@ -259,10 +262,12 @@ internal sealed unsafe class ProductCrossBeams : CrossBeams
         const int MostAtOnce = 16;
         (int size, int planeCount) = (2 * (reach + 1), products.Length);
         GridLayout layout = size == data.Geometry.Width ? data.Grid.Layout : new(
-            new ImageGeometry(size, size, data.Geometry.Cell, data.Geometry.Centre), data.Samples.Extent, data.Grid.Accuracy);
+            new ImageGeometry(size, size, data.Geometry.Cell, data.Geometry.Centre),
+                data.Samples.Extent, data.Grid.Accuracy);
         using var gridder = new Gridder(layout, null, data.Grid.Accuracy, memory.GridBytes / 2);
         long affordable = Math.Min(memory.GridBytes / 2, 128L << 20) / ((long)size * size * sizeof(float));
-        float[][] images = Vectors.Zeros<float>((int)Math.Clamp(affordable, 1, Math.Min(MostAtOnce, planeCount)), size * size);
+        float[][] images =
+            Vectors.Zeros<float>((int)Math.Clamp(affordable, 1, Math.Min(MostAtOnce, planeCount)), size * size);
         data.Samples.ForEachChunk(memory, job, chunk =>
         {
             CellOrder order = SampleGrid.OrderOf(chunk, layout, job);
@@ -272,7 +277,8 @@ internal sealed unsafe class ProductCrossBeams : CrossBeams
                 job.Progress("Making cross-beams", (double)first / planeCount);
                 job.For(count, image => Array.Clear(images[image]));
                 gridder.AddImages(chunk, order, null, products[first..(first + count)], images, 1 / data.Basis.Moments.Total, job with { Progress = Job.Default.Progress });
-                job.For(reach + 1, dy => Interleave(images.AsSpan(0, count), ((reach + 1 + dy) * size) + 1, size - 1, table.AsSpan((dy * (size - 1) * planeCount) + first), planeCount));
+                job.For(reach + 1, dy => Interleave(images.AsSpan(0, count), ((reach + 1 + dy) * size) + 1, size - 1,
+                    table.AsSpan((dy * (size - 1) * planeCount) + first), planeCount));
             }
         });
         data.Set.Processes.Sum(table);

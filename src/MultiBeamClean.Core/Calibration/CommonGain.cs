@@ -81,7 +81,8 @@ internal sealed class CommonGain
         }
 
         double[][] byTime = Vectors.Transpose(changes);
-        double[] errors = new GramFactor([.. changes.Select((_, row) => Total(precisions.Select(one => one[row])))], 1e-6)
+        double[] errors =
+            new GramFactor([.. changes.Select((_, row) => Total(precisions.Select(one => one[row])))], 1e-6)
             .Solve(Total(precisions.Zip(byTime, Vectors.Multiply)));
         pulls = [.. precisions.Zip(byTime, (own, change) => Vectors.Multiply(own, Vectors.Sum(change, -1, errors)))];
     }
@@ -116,13 +117,14 @@ internal sealed class CommonGain
 
     private double[] Alone(int witness) => [.. changes.Select((_, other) => other == witness ? 1.0 : 0)];
 
-    // A flare drags its own sidelobes along as a second witness. So the sources that could show a factor are polled too.
+    // A flare drags its own sidelobes along as a second witness. So all that could show a factor are polled.
     private bool IsOutweighed(double factorRms)
     {
         double[] sizes = [.. changes.Zip(weights).SkipLast(1)
             .Where(one => factorRms * factorRms * one.Second.Sum() > Objective.PriceOf(1, pulls.Length))
             .Select(one => SignificantRms(one.First, one.Second) / factorRms)];
-        (int alike, int steady) = (sizes.Count(size => size is > 0.5 and < 2), sizes.Count(size => size < AgreementShare));
+        (int alike, int steady) =
+            (sizes.Count(size => size is > 0.5 and < 2), sizes.Count(size => size < AgreementShare));
         return steady >= Math.Max(1, alike) || (factorRms > DeepRms && alike < 2);
     }
 
@@ -159,7 +161,8 @@ internal sealed class CommonGain
         int free = sources.MaxBy(one => GainOf(Alone(one), Together));
         double rival = sources.Select(other => GainOf(Alone(free), Alone(other))).Append(GainOf(Alone(sources.Length)))
             .Append((GainOf(Alone(free)) + GainOf(Vectors.Identity(changes.Length))) / 2).Max();
-        return GainOf(Alone(free), Together) - rival > Objective.PriceOf(1, pulls.Length) - pulls.Length ? [free] : null;
+        return GainOf(Alone(free), Together) - rival > Objective.PriceOf(1, pulls.Length) - pulls.Length
+            ? [free] : null;
     }
 
     // The χ² that some ways of changing explain when they are free at every time, beyond what noise would give them.
@@ -175,7 +178,8 @@ internal sealed class CommonGain
             Array.ConvertAll(fits, one => one.Factor.Solve(last)[^1] is > 0 and double variance ? 1 / variance : 0));
     }
 
-    private IEnumerable<(GramFactor Factor, double[] Pull)> FitsOf(double[][] ways) => precisions.Zip(pulls, (own, pull) =>
+    private IEnumerable<(GramFactor Factor, double[] Pull)> FitsOf(
+        double[][] ways) => precisions.Zip(pulls, (own, pull) =>
         (new GramFactor(Vectors.Multiply(Vectors.Multiply(ways, own), Vectors.Transpose(ways)), 1e-4),
             Vectors.Multiply(ways, pull)));
 

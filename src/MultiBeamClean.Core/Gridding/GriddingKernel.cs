@@ -36,7 +36,8 @@ internal sealed class GriddingKernel
         double[][] Responses(double fraction) => known.TryGetValue(fraction, out double[][]? responses) ? responses : known[fraction] =
             [.. nodes.Select((node, at) => normal.Solve(Array.ConvertAll(taps, tap => corrections[at] * double.CosPi(2 * (tap - TapsBefore - fraction) * node))))];
         ChirpTaps = [.. Enumerable.Range(0, ChirpOrders).Select(order => Array.ConvertAll(nodes, node => Math.Pow(2 * padding * node, 2 * order)))
-            .Select((target, order) => new LaneTable(order < 2 ? 64 : 16, fraction => Vectors.MultiplyTransposed(Responses(fraction), target)))];
+            .Select((target, order) => new LaneTable(order < 2 ? 64 : 16,
+                fraction => Vectors.MultiplyTransposed(Responses(fraction), target)))];
     }
 
     /// <summary>The least ratio of grid size to image size.</summary>

@@ -6,7 +6,8 @@ using static MultiBeamClean.Numerics.Simd;
 namespace MultiBeamClean.Gridding;
 
 /// <summary>The grids that are in memory together, as [term][plane], and the samples that go with them.</summary>
-internal sealed record GridBatch(SampleChunk Chunk, CellOrder Order, TermTable Terms, WPlanes Planes, int FirstPlane, int PlaneCount, NativeBuffer<float> Grids)
+internal sealed record GridBatch(SampleChunk Chunk, CellOrder Order, TermTable Terms, WPlanes Planes,
+    int FirstPlane, int PlaneCount, NativeBuffer<float> Grids)
 {
     /// <summary>1 for each row at whose time some term is not zero. Null stands for all.</summary>
     public byte[]? UsedRows { get; init; }

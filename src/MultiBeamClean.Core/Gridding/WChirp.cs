@@ -52,7 +52,8 @@ internal sealed unsafe class WChirp : FlatSky
         float* radians = stackalloc float[Most], even = stackalloc float[Most], odd = stackalloc float[Most];
         for (int at = 0; at < count; at += Lanes)
         {
-            At(radians + at) = Vector256.Narrow(Vector256.Load(wWavelengths + at), Vector256.Load(wWavelengths + at + 4))
+            At(radians + at) =
+                Vector256.Narrow(Vector256.Load(wWavelengths + at), Vector256.Load(wWavelengths + at + 4))
                 * (float)(alongU ? radiansPerWAlongU : radiansPerWAlongV);
         }
 
@@ -65,7 +66,8 @@ internal sealed unsafe class WChirp : FlatSky
                 At(odd + at) = At(even + at) * At(radians + at) * (1f / (order + 1));
             }
 
-            kernel.ChirpTaps[order].EvaluateWith(kernel.ChirpTaps[order + 1], fractions, even, odd, order > 0, count, taps);
+            kernel.ChirpTaps[order].EvaluateWith(
+                kernel.ChirpTaps[order + 1], fractions, even, odd, order > 0, count, taps);
         }
     }
 

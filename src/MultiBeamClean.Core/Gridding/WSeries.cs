@@ -78,7 +78,8 @@ internal sealed unsafe class WSeries : WPlanes
 
         // The parts of i^k. A negative w has the conjugate weights.
         ReadOnlySpan<float> cycle = [0, 1, 0, -1, 0, 1, 0, -1, 0, 1, 0, -1];
-        Floats odd = Vector256.Create(cycle[(firstPlane % 4)..]), even = Vector256.Create(cycle[((firstPlane % 4) + 1)..]);
+        Floats odd = Vector256.Create(cycle[(firstPlane % 4)..]);
+        Floats even = Vector256.Create(cycle[((firstPlane % 4) + 1)..]);
         for (int plane = 0; plane < planeCount; plane += Lanes)
         {
             float* weight = weights + plane;

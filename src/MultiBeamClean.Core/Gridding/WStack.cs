@@ -4,8 +4,8 @@ using static MultiBeamClean.Numerics.Simd;
 namespace MultiBeamClean.Gridding;
 
 /// <summary>
-/// For the widest fields: gridding along w too. The layers at ±j steps share two real screens, the cosine (plane 2j) and
-/// the sine (plane 2j − 1) of their phase.
+/// For the widest fields: gridding along w too. The layers at ±j steps share two real screens, the cosine (plane 2j)
+/// and the sine (plane 2j − 1) of their phase.
 /// </summary>
 internal sealed unsafe class WStack : WPlanes
 {

@@ -42,8 +42,10 @@ internal sealed class BeamModulation : IDirectionTerm
             frequenciesHz, hz => Math.Cos(order * Math.Acos(Math.Clamp((hz - midHz) / halfHz, -1, 1)))))];
 
         // With room for a vector to overrun the last channel.
-        spectra = Array.ConvertAll(OverChannels, values => (float[])[.. values.Select(value => (float)value), .. new float[Simd.Lanes]]);
-        harmonicsByTime = [.. Enumerable.Range(0, angles.Length).SelectMany(time => OverTime.Select(one => (float)one[time]))];
+        spectra = Array.ConvertAll(
+            OverChannels, values => (float[])[.. values.Select(value => (float)value), .. new float[Simd.Lanes]]);
+        harmonicsByTime =
+            [.. Enumerable.Range(0, angles.Length).SelectMany(time => OverTime.Select(one => (float)one[time]))];
     }
 
     public double[][] OverTime { get; }
@@ -100,7 +102,8 @@ internal sealed class BeamModulation : IDirectionTerm
             Floats factor = Floats.One;
             for (int order = 0; order < now.Length; order++)
             {
-                factor = Simd.Fma(Simd.Splat(now[order]), Vector256.Create(spectra[order], firstChannel + channel), factor);
+                factor = Simd.Fma(
+                    Simd.Splat(now[order]), Vector256.Create(spectra[order], firstChannel + channel), factor);
             }
 
             factor.CopyTo(factors);

@@ -62,7 +62,7 @@ internal sealed record GainTable(string[] Antennas, Complex[][] Logs, double[][]
 
     public double[] SharedLogs() => SharedLogs(Logs[0], IsSolved, Antennas.Length);
 
-    /// <summary>The RMS change in flux that is to be expected of the mean of antennas that wander as these do.</summary>
+    /// <summary>The RMS change in flux to be expected of the mean of antennas that wander as these do.</summary>
     public double SharedScatter()
     {
         double[] shared = SharedLogs();

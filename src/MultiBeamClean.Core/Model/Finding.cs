@@ -15,7 +15,7 @@ internal sealed record Finding(double LogProbability, double Trials)
 
     public double LogFalseAlarm => LogProbability + Math.Log(Trials);
 
-    /// <summary>Whether it is a gain that cannot be solved for, so that only a curve can take it out of the data.</summary>
+    /// <summary>Whether it is a gain that cannot be solved for, which only a curve can take out of the data.</summary>
     public bool StandsForGain { get; init; }
 
     public bool IsSky => Verdict is Verdict.Variable or Verdict.Moving or Verdict.VariableOrGain or Verdict.NotVetted;

@@ -43,7 +43,8 @@ internal static unsafe class GaussianBlur
             (int start, float[] taps) = down[row];
             for (int tap = 0; tap < taps.Length; tap++)
             {
-                Vectors.AddScaled(new(rows + (row * width), count), taps[tap], image.AsSpan((start + tap) * count, count));
+                Vectors.AddScaled(
+                    new(rows + (row * width), count), taps[tap], image.AsSpan((start + tap) * count, count));
             }
         }
 

@@ -124,7 +124,8 @@ internal sealed unsafe class HalfPlaneFft(HalfPlane plane, int width, int height
     }
 
     [MethodImpl(Hot)]
-    private ComplexLanes* ColumnsToStrip(int firstX, ScreenFiller? screen, bool isFirst, bool isLast, ComplexLanes* work)
+    private ComplexLanes* ColumnsToStrip(
+        int firstX, ScreenFiller? screen, bool isFirst, bool isLast, ComplexLanes* work)
     {
         int length = plane.LengthV;
         new Span<ComplexLanes>(work, length).Clear();

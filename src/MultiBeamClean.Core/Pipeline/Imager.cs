@@ -24,7 +24,8 @@ internal sealed class Imager : IDisposable
     public Imager(OrthogonalBeamSet beams, CleanSettings settings, Job job)
     {
         (Beams, Settings, Job) = (beams, settings, job);
-        Equations = new VisibilityEquations(beams, job, extraImages: VariabilitySearch.StretchCount + beams.TermCount + 3);
+        Equations = new VisibilityEquations(
+            beams, job, extraImages: VariabilitySearch.StretchCount + beams.TermCount + 3);
         Rules = new CycleRules(beams, settings, job);
         Spectra = Equations.Operator.Functions.Spectra();
         Curves = new CurveFitter(Equations.Operator, Spectra, job);

@@ -61,7 +61,8 @@ internal sealed class CosineFit
     [MethodImpl(Simd.Hot)]
     private void ForEachOrder(double[] values, int orderCount, Action<int, double[]> visit)
     {
-        (double[] own, double[] before, double[] cos) = ([.. values], Vectors.Product(values, firstCosines), firstCosines);
+        (double[] own, double[] before, double[] cos) =
+            ([.. values], Vectors.Product(values, firstCosines), firstCosines);
         for (int order = 0; order < orderCount; order++, (own, before) = (before, own))
         {
             visit(order, own);

@@ -33,7 +33,8 @@ internal sealed class TimeSeries
     }
 
     /// <summary>The first functions of a family, orthonormal over the times.</summary>
-    private static OrthonormalSeries Family(double[] timesMjd, double[] weights, Func<int, double, double> function, int mostTerms)
+    private static OrthonormalSeries Family(
+        double[] timesMjd, double[] weights, Func<int, double, double> function, int mostTerms)
     {
         var axis = TimeAxis.Of(timesMjd);
         double[] positions = Array.ConvertAll(timesMjd, axis.PositionOf);

@@ -81,7 +81,8 @@ internal static class VariabilitySearch
         {
             Range own = (part * Pixels)..Math.Min(image.Length, (part + 1) * Pixels);
             Vectors.AddScaled(mean.AsSpan(own), rootShare, image.AsSpan(own));
-            TensorPrimitives.MultiplyAdd(image.AsSpan(own), image.AsSpan(own), squares.AsSpan(own), squares.AsSpan(own));
+            TensorPrimitives.MultiplyAdd(
+                image.AsSpan(own), image.AsSpan(own), squares.AsSpan(own), squares.AsSpan(own));
             image.AsSpan(own).Clear();
         });
     }

@@ -34,7 +34,7 @@ internal static class ScenarioTrials
         }
     }
 
-    /// <summary>The first seed is the scenario's own. Others change the noise, the gains and the interference.</summary>
+    /// <summary>The first seed is the scenario's own. Others change the noise, gains and interference.</summary>
     public static (Scenario Sky, ImagingOptions Imaging) Load(string name, int seed)
     {
         Scenario sky = ScenarioFile.Shipped(name);

@@ -17,7 +17,8 @@ public sealed class RealSkyTests
     {
         CleanResult result = Clean(Read(name));
         Assert.Empty(SmallSky.Variables(result));
-        Assert.True(publishedJy == 0 || Math.Abs((result.ModelFluxJy / publishedJy) - 1) < 0.05, $"{result.ModelFluxJy}");
+        Assert.True(publishedJy == 0 || Math.Abs((result.ModelFluxJy / publishedJy) - 1) < 0.05,
+            $"{result.ModelFluxJy}");
     }
 
     [Theory]

@@ -92,7 +92,8 @@ internal static class SmallSky
                 PixelsApart(sky, source, one.EastArcsec, one.NorthArcsec) < 3
                 && moves == (one.Verdict == Verdict.Moving))!))
             {
-                yield return FormattableString.Invariant($"MISSED a {(moves ? "mover" : "flare")} of {source.FluxJy:G2} Jy");
+                yield return FormattableString.Invariant(
+                    $"MISSED a {(moves ? "mover" : "flare")} of {source.FluxJy:G2} Jy");
             }
         }
 

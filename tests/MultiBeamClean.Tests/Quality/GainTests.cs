@@ -212,7 +212,8 @@ public sealed class GainTests : IDisposable
         0.4 * Math.Sin((2 * antenna) + (time * (0.15 + (0.02 * antenna)))));
 
     /// <param name="gain">Takes the antenna, the time's index and the frequency in Hz.</param>
-    internal static VisibilitySet WithGains(VisibilitySet set, Func<int, int, double, Complex> gain) => Change(set, one => one with
+    internal static VisibilitySet WithGains(
+        VisibilitySet set, Func<int, int, double, Complex> gain) => Change(set, one => one with
     {
         Value = one.Value * gain(one.Row.Antenna1, one.Time, one.Hz) * Complex.Conjugate(gain(one.Row.Antenna2, one.Time, one.Hz)),
     });

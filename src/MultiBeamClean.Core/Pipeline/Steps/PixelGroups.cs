@@ -8,7 +8,7 @@ internal static class PixelGroups
     // The main lobe and the first ring around it.
     private const double GroupWidths = 1.5;
 
-    /// <summary>Models in which a first source takes the place of a group of pixels, the brightest group first.</summary>
+    /// <summary>Models in which a first source takes the place of a group of pixels, the brightest first.</summary>
     public static IEnumerable<SkyModel> AsSources(Fit fit)
     {
         List<Component> open = [.. fit.Model.Pixels

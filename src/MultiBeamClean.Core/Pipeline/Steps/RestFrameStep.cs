@@ -43,7 +43,8 @@ internal sealed class RestFrameStep(bool isSearch) : IStep
         Velocity[] all = [.. sources.Zip(fit.Sums.Sources, (source, sums) => Velocity.Of(source, sums, unit))];
         double MoversIn(Velocity frame) => all.Sum(one => one.CostIn(frame));
         Velocity rest = all.MinBy(frame => (Math.Round(MoversIn(frame)), frame.ReachL));
-        if (MoversIn(rest) + 0.5 < all.Zip(sources, (one, source) => source.Motion.Moves ? 1 : one.CostIn(default)).Sum())
+        if (MoversIn(rest) + 0.5
+            < all.Zip(sources, (one, source) => source.Motion.Moves ? 1 : one.CostIn(default)).Sum())
         {
             Component[] shifted = [.. sources.Zip(all, (source, own) =>
                 own.CostIn(rest) < 1 ? Moving(source, 0, 0) : Moving(source, own.L - rest.L, own.M - rest.M))];
@@ -72,7 +73,7 @@ internal sealed class RestFrameStep(bool isSearch) : IStep
                 Math.Sqrt(unit * step.Variances[2]), Math.Sqrt(unit * step.Variances[3]));
         }
 
-        /// <summary>The misfit of standing still in a frame, over the price of a velocity, which it never exceeds.</summary>
+        /// <summary>The misfit of standing still in a frame, over the price of a velocity; at most one.</summary>
         public double CostIn(Velocity frame) =>
             Distance(L - frame.L, M - frame.M) / double.Hypot(1, AgreementShare * Distance(frame.L, frame.M))
                 is var apart && double.IsFinite(apart) ? Math.Min(1, apart * apart) : 0;

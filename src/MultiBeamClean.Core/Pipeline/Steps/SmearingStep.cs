@@ -8,7 +8,7 @@ namespace MultiBeamClean.Pipeline;
 /// Smears the fitted sources by the channels, the integrations, both or neither. A change is tried only where the
 /// sources ask for about the sizes that it would give them, which the sums in hand tell without a pass.
 /// </summary>
-/// <param name="isSearch">Tries none at all instead, since pixels may have made up for a smearing that is wrong.</param>
+/// <param name="isSearch">Tries none at all instead, since pixels may have made up for a wrong smearing.</param>
 internal sealed class SmearingStep(bool isSearch) : IStep
 {
     // Pixels this near to a source may have been cleaned from its streak.

@@ -50,7 +50,8 @@ internal sealed class VariableStep(bool isBlind) : IStep
         (Component, double)[] candidates = [.. Candidates(fit, map)];
         Component? unmerged = isBlind ? null : Unmerged(fit);
         List<Claim> open = [.. fit.Claims
-            .OfVariation(unmerged is null ? candidates : [.. candidates, (unmerged, 2.0 * (fit.Model.Sources.Length + 1))])
+            .OfVariation(unmerged is null
+                ? candidates : [.. candidates, (unmerged, 2.0 * (fit.Model.Sources.Length + 1))])
             .Where(claim => !claim.IsEcho
                 && claim.Change!.RmsJy > (claim.Hypothesis.Candidate == unmerged ? LeadingJy(fit) : leastJy)
                 && claim.LogProbability(1) < Math.Log(Objective.FalseAlarmRate / claim.Trials))
@@ -161,7 +162,8 @@ internal sealed class VariableStep(bool isBlind) : IStep
         double shareLeft = Math.Pow(1 - next.Imager.Settings.MajorGain, 2);
         double toleranceJy = Math.Max(next.Imager.NoiseJy, shareLeft * Math.Min(rmsJy, next.Imager.Rules.PeakJy)) / 10;
         double[] reaches = [double.PositiveInfinity, Claims.EchoWidths, 0];
-        return reaches.Select(Without).Prepend(Without(reaches[0]) with { Pixels = [] }).DistinctBy(model => model.Count)
+        return reaches.Select(Without).Prepend(Without(reaches[0]) with { Pixels = [] })
+            .DistinctBy(model => model.Count)
             .Where(model => model.Count < next.Model.Count || !points.SequenceEqual(next.Model.Sources))
             .Select(model => SourceFitter.Refit(next.With(model), toleranceJy, mostPasses: 6))
             .FirstOrDefault(tried => before.GainOf(tried) > KeptShare * before.GainOf(next)) ?? next;
@@ -231,6 +233,7 @@ internal sealed class VariableStep(bool isBlind) : IStep
         }
 
         Fit next = fit.With(fit.Model with { Sources = [.. sources] });
-        return (taken.Count == 0 ? fit : SourceFitter.Refit(next, fit.Imager.NoiseJy / 10, toleranceShare: 0.05), taken);
+        return (
+            taken.Count == 0 ? fit : SourceFitter.Refit(next, fit.Imager.NoiseJy / 10, toleranceShare: 0.05), taken);
     }
 }

@@ -75,7 +75,8 @@ internal sealed class ErrorBudget
         // Fitted gains have taken their share of the scatter with them.
         double count = Scatter(bin).Count, left = Math.Max(1, count - (2 * antennaCount));
         return Estimate.Of(
-            Overlap(bin) - taken.Sum(one => one.Overlap), Power(bin) - taken.Sum(one => one.Power), variance * count / left);
+            Overlap(bin) - taken.Sum(one => one.Overlap), Power(bin) - taken.Sum(one => one.Power),
+                variance * count / left);
     })];
 
     /// <summary>The estimate without each antenna in turn.</summary>

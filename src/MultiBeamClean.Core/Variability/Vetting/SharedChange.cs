@@ -28,7 +28,7 @@ internal static class SharedChange
             && !(own.RmsJy / other.StrengthJy > Margin * claim.Depth)))
         > LeastShare * Math.Pow(Math.Max(claim.Hypothesis.Candidate.StrengthJy, claim.Change?.RmsJy ?? 0), 2);
 
-    /// <summary>Whether it is no deeper than the mean of the antennas' own changes, which no solution can fix.</summary>
+    /// <summary>Whether it is no deeper than the mean of the antennas' own changes, which nothing can fix.</summary>
     public static bool IsWithinGains(GainTable? gains, Claim claim) =>
         gains is { HasAmplitudes: true } && claim.Depth < Margin * gains.SharedScatter();
 

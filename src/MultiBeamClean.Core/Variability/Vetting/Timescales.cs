@@ -22,7 +22,8 @@ internal static class Timescales
             [.. Enumerable.Range(0, timeCount).Select(time => time >> skipped)]);
         double[] inflations = [.. ChangeSums.Measure(data, model, [hypothesis], job).Single().Timescales()
             .Select(sums => Array.ConvertAll(sums.Cells, ErrorBudget.Scatter))
-            .Select(bins => double.MaxNumber(1, bins.Sum(bin => bin.Squares) / bins.Sum(bin => bin.Count) / whiteVariance))];
+            .Select(bins => double.MaxNumber(
+                1, bins.Sum(bin => bin.Squares) / bins.Sum(bin => bin.Count) / whiteVariance))];
         return [.. Enumerable.Repeat(inflations[0], skipped), .. inflations];
     }
 }
