@@ -234,7 +234,8 @@ internal sealed unsafe class SourceProbe : ISliceConsumer
             if (moments[FluxStiffness] > 0)
             {
                 AddPlace(moments, SourceSums.Place(totals[open.Part][at]));
-                AddSize(emitters[at], moments, totals[open.Part][at]);
+                double perJy = Math.Sqrt(sums.Sources[at].At(open.Time)[^1] / moments[FluxStiffness]);
+                AddSize(emitters[at], moments, perJy, totals[open.Part][at]);
             }
 
             moments.Clear();
@@ -260,7 +261,7 @@ internal sealed unsafe class SourceProbe : ISliceConsumer
 
     // The flux at this time is projected out, so that a curve and a size do not have to mend each other in turns.
     [MethodImpl(Hot)]
-    private void AddSize(Emitter emitter, ReadOnlySpan<double> moments, Span<double> total)
+    private void AddSize(Emitter emitter, ReadOnlySpan<double> moments, double perJy, Span<double> total)
     {
         (double gradient, double stiffness) = (moments[FluxGradient], moments[FluxStiffness]);
         const int Count = SourceSums.GeometryCount;
@@ -271,19 +272,24 @@ internal sealed unsafe class SourceProbe : ISliceConsumer
         // The slope of ln E in each parameter, as multiples of u², uv and v².
         ReadOnlySpan<double> slopes = [a, 0, 0, 0, 2 * a, 0, 0, 0, a, b * extent.LL, 2 * b * extent.LM, b * extent.MM];
         Span<double> block = SourceSums.Size(total), coupling = SourceSums.Coupling(total);
+        Span<double> mixed = SourceSums.Size(total, 1), steady = SourceSums.Size(total, 2);
         coupling[Count] += stiffness;
         for (int at = 0; at < slopes.Length; at++)
         {
             (int row, int i) = Math.DivRem(at, 3);
             double withFlux = moments[Second + i];
             coupling[row] += slopes[at] * withFlux;
-            block[(Count * Count) + row] +=
-                slopes[at] * (moments[SizeGradient + i] - (withFlux * gradient / stiffness));
+            double pull = slopes[at] * (moments[SizeGradient + i] - (withFlux * gradient / stiffness));
+            block[(Count * Count) + row] += pull;
+            mixed[(Count * Count) + row] += perJy * pull;
             for (int other = 0; other < slopes.Length && slopes[at] != 0; other++)
             {
                 (int column, int j) = Math.DivRem(other, 3);
-                double overlap = moments[Fourth + i + j] - (withFlux * moments[Second + j] / stiffness);
-                block[(row * Count) + column] += slopes[at] * slopes[other] * overlap;
+                double overlap = slopes[at] * slopes[other]
+                    * (moments[Fourth + i + j] - (withFlux * moments[Second + j] / stiffness));
+                block[(row * Count) + column] += overlap;
+                mixed[(row * Count) + column] += perJy * overlap;
+                steady[(row * Count) + column] += perJy * perJy * overlap;
             }
         }
     }

@@ -20,7 +20,7 @@ internal sealed class SourceSums(int timeCount, int termCount)
 
     public int TimeCount => timeCount;
 
-    public static int TotalCount(int termCount) => (2 * BlockSize) + GeometryCount + 1 + (termCount * termCount);
+    public static int TotalCount(int termCount) => (4 * BlockSize) + GeometryCount + 1 + (termCount * termCount);
 
     public static long Bytes(int timeCount, int termCount, int partCount) =>
         sizeof(double) * (((long)timeCount * (termCount + 2)) + ((partCount + 1L) * TotalCount(termCount)));
@@ -28,12 +28,14 @@ internal sealed class SourceSums(int timeCount, int termCount)
     /// <summary>The places of the blocks in totals.</summary>
     public static Span<double> Place(Span<double> totals) => totals[..BlockSize];
 
-    public static Span<double> Size(Span<double> totals) => totals.Slice(BlockSize, BlockSize);
+    /// <param name="steadyCount">How many of the two factors of flux in the matrix are a steady 1 Jy instead.</param>
+    public static Span<double> Size(Span<double> totals, int steadyCount = 0) =>
+        totals.Slice((1 + steadyCount) * BlockSize, BlockSize);
 
     /// <summary>The overlap of each parameter of size with the flux, and then that of the flux with itself.</summary>
-    public static Span<double> Coupling(Span<double> totals) => totals.Slice(2 * BlockSize, GeometryCount + 1);
+    public static Span<double> Coupling(Span<double> totals) => totals.Slice(4 * BlockSize, GeometryCount + 1);
 
-    public static Span<double> Overlaps(Span<double> totals) => totals[((2 * BlockSize) + GeometryCount + 1)..];
+    public static Span<double> Overlaps(Span<double> totals) => totals[((4 * BlockSize) + GeometryCount + 1)..];
 
     /// <summary>Σ W F_p Re(e* r) for each term p, then Σ W Im(e* r), then Σ W |e|².</summary>
     public Span<double> At(int time) => ByTime.AsSpan(time * (termCount + 2), termCount + 2);
@@ -69,6 +71,20 @@ internal sealed class SourceSums(int timeCount, int termCount)
 
     /// <summary>What a size gains over a point.</summary>
     public double WorthOfSize(Ellipse size) => WorthOf([size.LL, size.LM, size.MM, 0]);
+
+    /// <summary>What the best multiple of a size gains, if steady emission at that place is free to have any.</summary>
+    public double WorthToChange(Ellipse size)
+    {
+        double[] moments = [size.LL, size.LM, size.MM];
+        double[][] RowsOf(int steadyCount) =>
+            [.. Size(Totals, steadyCount).ToArray().Chunk(GeometryCount).Select(row => row[..moments.Length])];
+        double[][] own = RowsOf(0), mixed = RowsOf(1), steady = RowsOf(2);
+        double[] overlaps = Vectors.Multiply(mixed[..moments.Length], moments);
+        double[] mimic = new GramFactor(steady[..moments.Length], 1e-6).Solve(overlaps);
+        double pull = Vectors.Dot(own[^1], moments) - Vectors.Dot(mixed[^1], mimic);
+        double stiffness = WorthOfSize(size) - Vectors.Dot(overlaps, mimic);
+        return pull > 0 && stiffness > 0 ? pull * pull / stiffness : 0;
+    }
 
     /// <summary>The factor on the flux that goes with a change of size, less 1.</summary>
     public double FluxChangeWith(double[] sizeChange)

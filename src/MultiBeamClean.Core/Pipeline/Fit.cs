@@ -59,7 +59,7 @@ internal sealed class Fit(Imager imager, CleanState state, ProbeSums? known = nu
     /// Whether the residuals of the last image are not independent in time, or add up to more than noise.
     /// </summary>
     public bool HoldsMoreThanNoise =>
-        Math.Pow(imager.Equations.Noise.Persistence, 2) > Objective.PriceOf(1) || !IsNearThermal;
+        !IsNearRounding && (Math.Pow(imager.Equations.Noise.Persistence, 2) > Objective.PriceOf(1) || !IsNearThermal);
 
     /// <summary>Whether there are gains that were solved since the last image.</summary>
     public bool HasNewGains =>
@@ -67,7 +67,11 @@ internal sealed class Fit(Imager imager, CleanState state, ProbeSums? known = nu
 
     public bool IsNearThermal => !(imager.NoiseJy > ThermalNoise.NearRatio * imager.Equations.Noise.ThermalJy);
 
-    public bool IsFarFromThermal => imager.NoiseJy > Ending.MostThermalRatio * imager.Equations.Noise.ThermalJy;
+    public bool IsFarFromThermal =>
+        !IsNearRounding && imager.NoiseJy > Ending.MostThermalRatio * imager.Equations.Noise.ThermalJy;
+
+    /// <summary>Whether the image is as deep as single precision allows, as only data without noise can be.</summary>
+    public bool IsNearRounding => imager.NoiseJy < Ending.MostThermalRatio * imager.Rules.LeastSigmaJy;
 
     /// <summary>The misfit beyond that of white noise, in χ².</summary>
     public double Excess =>

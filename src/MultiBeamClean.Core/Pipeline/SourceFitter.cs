@@ -146,7 +146,12 @@ internal static class SourceFitter
         share *= Math.Min(1, Math.Min(1 / (largest * largest), 0.3 / Math.Abs(hours * step.Change[3])));
         Ellipse size = (old + (share * change)).Clipped(), wanted = (old + change).Clipped();
         bool pays = sums.WorthOfSize(wanted) > (source.Shape is PointShape ? firstPrice : price / 4);
-        if (size.Major > WidestWidths * fit.Beam.Major.Radians || (!pays && source.Shape is PointShape))
+
+        // A steady jet asks for a slight size of a variable core too, which would then make the jet seem to vary.
+        bool IsOfSteadySky() => source.Variation is not null && wanted.Major < fit.Beam.Major.Radians / 2
+            && Math.Max(sums.WorthOfSize(wanted), sums.WorthToChange(wanted)) < unit * fit.Excess / 2;
+        if (size.Major > WidestWidths * fit.Beam.Major.Radians
+            || (source.Shape is PointShape && (!pays || IsOfSteadySky())))
         {
             return (source, 0);
         }

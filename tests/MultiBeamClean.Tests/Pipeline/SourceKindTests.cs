@@ -1,5 +1,7 @@
 using MultiBeamClean.Analysis;
 using MultiBeamClean.Deconvolution;
+using MultiBeamClean.Formats.Text;
+using MultiBeamClean.Pipeline;
 using MultiBeamClean.Simulation;
 using MultiBeamClean.Variability;
 
@@ -55,5 +57,31 @@ public sealed class SourceKindTests
         CleanResult result = sky.Clean();
         Assert.Equal(1, CleanComponent.AllOf(result.Record).Sum(one => one.MidBandFluxJy) / blob.FluxJy, 0.03);
         Assert.Empty(SmallSky.Variables(result));
+    }
+
+    [Theory]
+    [InlineData(0.01)]
+    [InlineData(0)]
+    public void A_variable_core_takes_neither_size_nor_flux_from_its_jet(double noiseJy)
+    {
+        Scenario sky = ScenarioFile.Shipped("core-and-jet") with { IntegrationSeconds = 120, NoiseJy = noiseJy };
+        var set = VisibilitySet.Create(Simulator.Create(sky), Job.Default);
+        var imaging = new ImagingOptions(null, 512, Angle.FromArcsec(0.01), Weighting.Uniform);
+        CleanResult result = CleanPlanner.Run(CleanPlanner.Plan(set, imaging, new(), Job.Default), Job.Default);
+        double[] fluxesJy = [.. CleanComponent.AllOf(result.Record).Select(one => one.FluxJy)];
+        Assert.Equal(1, (fluxesJy.Sum() - fluxesJy.Max()) / sky.Sources.Skip(1).Sum(one => one.FluxJy), 0.03);
+        Assert.Single(SmallSky.Variables(result));
+        Assert.Empty(AntennaGains.Of(result.Record));
+    }
+
+    [Theory]
+    [InlineData("merlin", 0.3)]
+    [InlineData("vla-a", 3)]
+    public void A_variable_source_gets_a_size_well_below_the_beam(string array, double height)
+    {
+        KnownSky sky = SmallSky.On(array, seed: 1);
+        ScenarioSource blob = sky.Add(3.3, -5.2, 1, LightCurveShape.Flare(height, 0.6, 0.1), widthPixels: 1.2);
+        sky.AddField(4);
+        Assert.Equal(1, Assert.Single(SmallSky.Variables(sky.Clean())).MajorArcsec / blob.MajorArcsec, 0.05);
     }
 }

@@ -133,6 +133,17 @@ public sealed class FlaggingTests
     }
 
     [Fact]
+    public void TheGoodTwinOfAFlaggedRowIsNotGivenBackInEveryRound()
+    {
+        KnownSky sky = Field("merlin");
+        VisibilitySet spoilt = Change(Field("merlin", seed: 2).Observe(), Spoiler("interference"));
+        List<string> messages = [];
+        CleanResult result = Clean(sky, Twinned(sky.Observe(), spoilt), job: new Job { Verbose = messages.Add });
+        Assert.InRange(messages.Count(one => one.StartsWith("Flagged", StringComparison.Ordinal)), 0, 3);
+        Assert.Equal(StopReason.NoiseLevel, result.StopReason);
+    }
+
+    [Fact]
     public async Task RanksFlagTheSameSamples()
     {
         VisibilitySet set = Change(Change(Field("vla-a").Observe(), Spoiler("interference")), Spoiler("bad coordinates"));

@@ -59,6 +59,12 @@ internal static class Mishaps
         return VisibilitySet.Create(new MemorySource(set.Observation, [.. BlocksOf(set).Select(Changed)]), Job.Default);
     }
 
+    /// <summary>Each row of one set beside the same row of another, as when a file lists a baseline twice.</summary>
+    public static VisibilitySet Twinned(VisibilitySet first, VisibilitySet second) => VisibilitySet.Create(
+        new MemorySource(first.Observation, [.. BlocksOf(first).Zip(BlocksOf(second), (a, b) =>
+            new VisibilityBlock(0, [.. a.Rows, .. b.Rows], [.. a.Values, .. b.Values], [.. a.Weights, .. b.Weights]))]),
+        Job.Default);
+
     /// <summary>The same samples in a block for each integration, so that they can be streamed and shared out.</summary>
     public static IVisibilitySource InSmallBlocks(VisibilitySet set, int[]? windows = null)
     {

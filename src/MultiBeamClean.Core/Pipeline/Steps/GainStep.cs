@@ -89,8 +89,8 @@ internal sealed class GainStep(bool isSearch) : IStep
         // While cleaning alone halves the noise, first gains would only take up sky. The search will ask again.
         double uncleanedSigmas = (1 - fit.Imager.Settings.MajorGain) * fit.Imager.Rules.PeakJy / fit.Imager.NoiseJy;
         bool isSlow = fit.State.History is [.., var before, var now] && now.NoiseJy > before.NoiseJy / 2;
-        if (old is null && !isSearch && options.Mode == SelfCalibration.Auto
-            && (uncleanedSigmas > ClearSigmas || !isSlow || fit.IsNearThermal))
+        if (old is null && options.Mode == SelfCalibration.Auto
+            && (fit.IsNearRounding || (!isSearch && (uncleanedSigmas > ClearSigmas || !isSlow || fit.IsNearThermal))))
         {
             return null;
         }
