@@ -33,6 +33,10 @@ internal sealed unsafe class SampleBatch : IDisposable
         channels = times + Capacity;
         CellOffsets = channels + Capacity;
         RunEnds = CellOffsets + Capacity;
+        for (int at = 0; batch.Terms is { IsConstant: true } terms && at < Capacity * terms.Stride; at++)
+        {
+            TermFactors[at] = terms.ByTime[at % terms.Stride] * terms.ByChannel[at % terms.Stride];
+        }
     }
 
     public int Count { get; private set; }
@@ -203,6 +207,11 @@ internal sealed unsafe class SampleBatch : IDisposable
         }
 
         runEnds[run] = SlotCount;
+        if (batch.Terms.IsConstant)
+        {
+            return;
+        }
+
         fixed (float* byTime = batch.Terms.ByTime, byChannel = batch.Terms.ByChannel)
         {
             for (nint term = 0; term < stride; term += Lanes)

@@ -21,6 +21,8 @@ internal sealed class TermTable
         Stride = Simd.RoundUp(Count);
         ByTime = Interleave(terms, term => term.OverTime);
         ByChannel = Interleave(terms, term => term.OverChannels);
+        IsConstant = terms.All(term => !term.OverTime.AsSpan().ContainsAnyExcept(term.OverTime[0])
+            && !term.OverChannels.AsSpan().ContainsAnyExcept(term.OverChannels[0]));
     }
 
     /// <inheritdoc cref="GridBatch.UsedRows"/>
@@ -44,6 +46,9 @@ internal sealed class TermTable
     public int Count { get; }
 
     public int Stride { get; }
+
+    /// <summary>Whether all samples have the same factors, as in a clean with one term.</summary>
+    public bool IsConstant { get; }
 
     public float[] ByTime { get; }
 

@@ -69,7 +69,8 @@ internal sealed class MotionStep(bool isSearch) : IStep
             return null;
         }
 
-        double refund = (price * sources) + (Objective.ParameterPrice * pixels);
+        double refund = (Objective.ParameterPrice * pixels) + fit.Model.Sources.Except(kept.Sources)
+            .Sum(one => price + ((1 - VariableStep.KeptShare) * Math.Pow(one.StrengthJy / fit.Imager.NoiseJy, 2)));
         Fit next = SourceFitter.Refit(fit.With(kept), fit.Imager.NoiseJy / 10, toleranceShare: 0.02);
         return Proposal.Measured(fit, next, -refund, Invariant($"Took {sources + pixels} components off a track."));
     }

@@ -30,7 +30,7 @@ internal sealed class VariableStep(bool isBlind) : IStep
     private const double SidelobeSigmas = 2.8;
 
     // A simpler model that keeps this share of a curve's gain has lost only what the next cycle cleans again.
-    private const double KeptShare = 0.95;
+    public const double KeptShare = 0.95;
 
     public Proposal? Propose(Fit fit)
     {
