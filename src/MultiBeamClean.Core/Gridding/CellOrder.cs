@@ -12,6 +12,9 @@ internal sealed unsafe class CellOrder
     /// <summary>Readers may look this far past the last entry, to prefetch.</summary>
     public const int LookAhead = 24;
 
+    // A busy tile is sorted in parts, whose samples stay in the second-level cache while they are visited by cell.
+    private const int SortedAtOnce = 1 << 15;
+
     private const int CellsPerTile = 1 << (2 * TileBits);
     private const int TileMask = (1 << TileBits) - 1;
 
@@ -103,11 +106,18 @@ internal sealed unsafe class CellOrder
         }
     }
 
-    [MethodImpl(Simd.Hot)]
-    private void SortTile(int tile, ushort* allCells)
+    private void SortTile(int tile, ushort* cells)
     {
-        Span<uint> entries = Entries.AsSpan(TileStarts[tile], CountIn(tile));
-        ushort* cells = allCells + TileStarts[tile];
+        var sorted = new uint[Math.Min(SortedAtOnce, CountIn(tile))];
+        for (int first = TileStarts[tile], end = TileStarts[tile + 1]; first < end; first += SortedAtOnce)
+        {
+            SortByCell(Entries.AsSpan(first, Math.Min(SortedAtOnce, end - first)), cells + first, sorted);
+        }
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private static void SortByCell(Span<uint> entries, ushort* cells, uint[] sorted)
+    {
         int* cursors = stackalloc int[CellsPerTile];
         for (int at = 0; at < entries.Length; at++)
         {
@@ -119,13 +129,11 @@ internal sealed unsafe class CellOrder
             (cursors[cell], total) = (total, total + cursors[cell]);
         }
 
-        using var buffer = new NativeBuffer<uint>(entries.Length);
-        uint* sorted = buffer.Pointer;
         for (int at = 0; at < entries.Length; at++)
         {
             sorted[cursors[cells[at]]++] = entries[at];
         }
 
-        new Span<uint>(sorted, entries.Length).CopyTo(entries);
+        sorted.AsSpan(0, entries.Length).CopyTo(entries);
     }
 }
