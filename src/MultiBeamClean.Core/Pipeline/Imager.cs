@@ -68,6 +68,9 @@ internal sealed class Imager : IDisposable
     public double WhiteVariance =>
         Math.Max(Equations.Noise.WhiteVariance, Math.Pow(Rules.LeastSigmaJy, 2) / Equations.ImageVariance);
 
+    /// <summary>The gains that were last solved again, and the misfit under them then.</summary>
+    public (Instrument.GainTable Gains, double MisfitJy2)? SettledGains { get; set; }
+
     public double BlindTrials => VariabilitySearch.TrialsIn(Beams.Geometry, Beams.RestoringBeam);
 
     /// <summary>The model whose residuals the images show.</summary>

@@ -95,6 +95,14 @@ internal sealed class GainStep(bool isSearch) : IStep
             return null;
         }
 
+        // Gains that could not be bettered can gain little more than the sky has since.
+        if (!isSearch && old is not null && fit.Imager.SettledGains is var (settled, misfitJy2)
+            && ReferenceEquals(old, settled)
+            && Math.Abs(misfitJy2 - fit.MisfitJy2) < Math.Pow(fit.Imager.NoiseJy, 2) * fit.WorthRefining(1))
+        {
+            return null;
+        }
+
         var calibrator = new SelfCalibrator(fit.Data, options, fit.Imager.WhiteVariance, fit.Job)
         {
             AmplitudeMargin = isSearch ? ClosureNoise.SkyMargin : EarlyAmplitudeMargin,
@@ -132,6 +140,7 @@ internal sealed class GainStep(bool isSearch) : IStep
         Proposal proposal = Measured(fit, next, price, description);
         if (old is not null || !(proposal.Gain > proposal.Price))
         {
+            fit.Imager.SettledGains = old is null ? null : (old, fit.MisfitJy2);
             return proposal;
         }
 

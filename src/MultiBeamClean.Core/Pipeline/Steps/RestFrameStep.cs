@@ -13,6 +13,9 @@ internal sealed class RestFrameStep(bool isSearch) : IStep
     // Two velocities agree if they differ by no more than noise, or by less than this share.
     private const double AgreementShare = 0.4;
 
+    // A drift of less than this is the gains' own error, which their next solution mends.
+    private const double LeastDriftWidths = 0.02;
+
     public Proposal? Propose(Fit fit)
     {
         if (!(isSearch ? fit.State.Instrument.Gains is not null && MoverCount(fit.Model) > 0 : fit.HasNewGains)
@@ -43,6 +46,13 @@ internal sealed class RestFrameStep(bool isSearch) : IStep
         Velocity[] all = [.. sources.Zip(fit.Sums.Sources, (source, sums) => Velocity.Of(source, sums, unit))];
         double MoversIn(Velocity frame) => all.Sum(one => one.CostIn(frame));
         Velocity rest = all.MinBy(frame => (Math.Round(MoversIn(frame)), frame.ReachL));
+        double driftWidths =
+            24 * (fit.Data.Set.EndMjd - fit.Data.Set.StartMjd) * Math.Sqrt(fit.Beam.SquaredWidths(rest.L, rest.M));
+        if (MoverCount(fit.Model) == 0 && driftWidths < LeastDriftWidths)
+        {
+            yield break;
+        }
+
         if (MoversIn(rest) + 0.5
             < all.Zip(sources, (one, source) => source.Motion.Moves ? 1 : one.CostIn(default)).Sum())
         {
