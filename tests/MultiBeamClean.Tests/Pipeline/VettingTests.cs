@@ -69,6 +69,30 @@ public sealed class VettingTests
         }
     }
 
+    [Theory]
+    [InlineData(0.3, 0)]
+    [InlineData(0, 1)]
+    public void A_negative_flare_is_reported_only_where_the_sky_has_been_subtracted(double steadyJy, int count)
+    {
+        KnownSky sky = SmallSky.On("vla-a", seed: 1);
+        sky.Add(11.3, -17.2, -0.005, Flare);
+        sky.Add(-24.6, 13.1, steadyJy);
+        Assert.Equal(count, SmallSky.Variables(sky.Clean()).Length);
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(3)]
+    [InlineData(8)]
+    [InlineData(11)]
+    public void A_resolved_source_gives_few_antennas_no_gains(int seed)
+    {
+        KnownSky sky = SmallSky.On("merlin", seed);
+        sky.Add(-20.3, 8.8, 0.1 * Math.Pow(3, seed % 3), widthPixels: 2 + (seed % 4));
+        sky.AddField(1 + (seed % 2));
+        Assert.Empty(AntennaGains.Of(sky.Clean().Record));
+    }
+
     private static (KnownSky Sky, ScenarioSource First) Field(string array, LightCurveShape curveOfFirst)
     {
         KnownSky sky = SmallSky.On(array, seed: 1);

@@ -25,6 +25,10 @@ internal sealed class GainStep(bool isSearch) : IStep
     // With a dozen antennas or more, gains take up less than this share of the sky that a model lacks.
     private const double LeastExplainedShare = 0.25;
 
+    // Resolved emission is cleaned only down to the mask's level at first, and the gains of a close pair of antennas
+    // can take up what is left in about this many beams.
+    private const int MostUncleanedBeams = 20;
+
     /// <summary>
     /// The source whose change is most like a gain: the brightest, or one that varies and is half as bright.
     /// </summary>
@@ -120,7 +124,10 @@ internal sealed class GainStep(bool isSearch) : IStep
                 : Measured(fit, Under(fit, solution), extra, "The data no longer ask for gains.");
         }
 
-        if (old is null && solution.Evidence < Objective.PriceOf(fit.Data.Set.Antennas.Count))
+        double uncleaned = options.Mode == SelfCalibration.Auto && !(isSearch && fit.IsFarFromThermal)
+            ? Math.Pow(fit.Imager.Settings.AutoMask, 2) * Math.Min(fit.Model.Pixels.Length, MostUncleanedBeams)
+            : 0;
+        if (old is null && solution.Evidence < Objective.PriceOf(fit.Data.Set.Antennas.Count) + uncleaned)
         {
             return null;
         }

@@ -11,6 +11,9 @@ internal sealed class Claims(MeasurementOperator data, Explanation model, Restor
     public const double EchoWidths = 3;
     private const double EchoShare = 0.02;
 
+    // Errors of calibration seldom leave more than a tenth of the sky in one place.
+    private const double BrightRatio = 10;
+
     // Steady structure this many beams away can mimic a change at a position.
     private const double StructureWidths = 3;
 
@@ -114,6 +117,7 @@ internal sealed class Claims(MeasurementOperator data, Explanation model, Restor
         {
             Change = new Variation([changeJy], [new double[changeJy.Length]], "the change that the test found", rmsJy),
             IsEcho = IsEcho(candidate, rmsJy),
+            IsNegative = IsNegative(Array.ConvertAll(changeJy, change => steadyJy + change), weights, rmsJy),
             Depth = rmsJy / Math.Abs(steadyJy),
 
             // A dropout takes a steady source to zero too, but for less than half of the time.
@@ -122,6 +126,13 @@ internal sealed class Claims(MeasurementOperator data, Explanation model, Restor
             IsAmongStructure = IsAmongStructure(candidate, model.Sky, beam),
         };
     }
+
+    // Without a far brighter sky to leave such errors, the data may be ones from which a model was subtracted.
+    private bool IsNegative(double[] fluxesJy, double[] weights, double changeJy) =>
+        data.Set.Stokes is not (Stokes.Q or Stokes.U or Stokes.V)
+        && fluxesJy.Zip(weights, (flux, weight) => weight * flux * Math.Abs(flux)).Sum()
+            < -weights.Sum() * changeJy * changeJy / 4
+        && model.Sky.Components().Sum(one => one.Coefficients[0]) > BrightRatio * changeJy;
 
     // Next to a source that varies or moves, the errors of its fitted place, size and spectrum change with it.
     private bool IsEcho(Component place, double changeJy) => Array.Exists(model.Sky.Sources, other =>

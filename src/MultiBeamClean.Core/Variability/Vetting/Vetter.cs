@@ -25,6 +25,9 @@ internal sealed record Claim(Hypothesis Hypothesis, double Trials, Func<double, 
     /// <summary>Whether it could be the errors of a far stronger change beside it.</summary>
     public bool IsEcho { get; init; }
 
+    /// <summary>Whether it is in total intensity, and needs a flux density that is mostly below zero.</summary>
+    public bool IsNegative { get; init; }
+
     /// <summary>Whether the model has resolved emission around it, whose errors could mimic a change.</summary>
     public bool IsAmongStructure { get; init; }
 }
@@ -170,6 +173,8 @@ internal sealed class Vetter(MeasurementOperator data, Explanation model, double
                     + Invariant($"and that explains it."))
             : claim.IsEcho
                 ? Reject(finding, Verdict.Chance, "A far stronger change beside it leaves errors as large.")
+            : claim.IsNegative
+                ? Reject(finding, Verdict.Chance, "Its flux would be negative, so it is an error of the brighter sky.")
             : finding.LogProbability > limit || best.Value < budget.AgainstScatter.Value / 2
                 ? Reject(finding, Verdict.AntennaGains,
                     "Errors of the antennas' gains, as large as the data show, explain it.")
