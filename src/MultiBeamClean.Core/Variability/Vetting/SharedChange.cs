@@ -15,25 +15,22 @@ internal static class SharedChange
     private const double Margin = 2.5;
 
     /// <summary>Whether most of the rest of the sky has the same curve, in proportion to its flux.</summary>
-    public static bool IsShared(SkyModel sky, Claim claim)
+    public static bool IsShared(Component[] others, Claim claim)
     {
-        Component[] others = OthersOf(sky, claim), agreeing = Array.FindAll(others, other => Agrees(claim, other));
+        Component[] agreeing = Array.FindAll(others, other => Agrees(claim, other));
         return 2 * agreeing.Length >= others.Count(other => other.Variation is not null)
             && PowerOf(agreeing) > PowerOf(others.Where(other => other.Variation is null));
     }
 
     /// <summary>Whether other curves are unlike it, and not so much deeper that it could hide in them.</summary>
-    public static bool HasUnlikeNeighbours(SkyModel sky, Claim claim) =>
-        PowerOf(OthersOf(sky, claim).Where(other => other.Variation is { } own && !Agrees(claim, other)
+    public static bool HasUnlikeNeighbours(Component[] others, Claim claim) =>
+        PowerOf(others.Where(other => other.Variation is { } own && !Agrees(claim, other)
             && !(own.RmsJy / other.StrengthJy > Margin * claim.Depth)))
         > LeastShare * Math.Pow(Math.Max(claim.Hypothesis.Candidate.StrengthJy, claim.Change?.RmsJy ?? 0), 2);
 
     /// <summary>Whether it is no deeper than the mean of the antennas' own changes, which nothing can fix.</summary>
     public static bool IsWithinGains(GainTable? gains, Claim claim) =>
         gains is { HasAmplitudes: true } && claim.Depth < Margin * gains.SharedScatter();
-
-    private static Component[] OthersOf(SkyModel sky, Claim claim) => Array.FindAll(
-        sky.Sources, other => (other.L, other.M) != (claim.Hypothesis.Candidate.L, claim.Hypothesis.Candidate.M));
 
     private static double PowerOf(IEnumerable<Component> sources) =>
         sources.Sum(one => one.StrengthJy * one.StrengthJy);

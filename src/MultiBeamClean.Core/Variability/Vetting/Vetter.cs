@@ -153,10 +153,15 @@ internal sealed class Vetter(MeasurementOperator data, Explanation model, double
             ],
         };
         double limit = Math.Log(Objective.FalseAlarmRate / claim.Trials);
+
+        // Within the finest fringe, two sources are parts of one, and neither is a witness to the other.
+        (Component own, UvwExtent extent) = (claim.Hypothesis.Candidate, data.Samples.Extent);
+        Component[] others = Array.FindAll(model.Sky.Sources,
+            other => double.Hypot(other.L - own.L, other.M - own.M) * Math.Max(extent.MaxU, extent.MaxV) > 1);
         Outcome ofCommon = claim.ReachesZero ? Outcome.Survives : Judge(common, best) switch
         {
             Outcome.Explained when otherShare < LeastShareToAccuse => Outcome.Undecided,
-            Outcome.Explained when otherShare <= LeastOtherShare && SharedChange.HasUnlikeNeighbours(model.Sky, claim)
+            Outcome.Explained when otherShare <= LeastOtherShare && SharedChange.HasUnlikeNeighbours(others, claim)
                 => Outcome.Undecided,
             Outcome.Survives when otherShare < (model.Instrument.Gains is null ? LeastShareToClear : LeastShareToAccuse)
                 => Outcome.Undecided,
@@ -178,7 +183,7 @@ internal sealed class Vetter(MeasurementOperator data, Explanation model, double
             : finding.LogProbability > limit || best.Value < budget.AgainstScatter.Value / 2
                 ? Reject(finding, Verdict.AntennaGains,
                     "Errors of the antennas' gains, as large as the data show, explain it.")
-            : ofCommon == Outcome.Explained || SharedChange.IsShared(model.Sky, claim)
+            : ofCommon == Outcome.Explained || SharedChange.IsShared(others, claim)
                 || (ofCommon == Outcome.Undecided && otherShare > LeastOtherShare && common.Value < best.Value / 2)
                 ? Reject(finding, Verdict.CommonGain,
                     "The rest of the sky changes with it, so it is a gain common to all antennas.")
@@ -192,7 +197,7 @@ internal sealed class Vetter(MeasurementOperator data, Explanation model, double
                 ? Reject(finding with { StandsForGain = true }, Verdict.CommonGain,
                     "It changes no more than the mean of the antennas' gains does, and no other source clears it.")
             : ofCommon == Outcome.Undecided && otherShare <= LeastOtherShare && claim.Verdict == Verdict.Variable
-                && !SharedChange.HasUnlikeNeighbours(model.Sky, claim)
+                && !SharedChange.HasUnlikeNeighbours(others, claim)
                 ? Reject(finding, Verdict.VariableOrGain, "It holds nearly all the flux, so its change cannot be "
                     + "told from a gain common to all antennas. That gain is held at one.")
             : model.Instrument.Gains is not null && claim.Depth < UsualGainDepth && !IsCleared()
