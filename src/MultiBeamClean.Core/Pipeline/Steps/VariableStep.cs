@@ -78,6 +78,10 @@ internal sealed class VariableStep(bool isBlind) : IStep
             (Claim Claim, Component Source)[] found = [.. tier.Zip(judged).Where(one => IsWorthCurve(fit, one.Second)
                 && (IsWorthCurve(fit, judged[0]) || one.First.Change!.RmsJy > sidelobeJy)
                 && !rejected.Exists(other => IsFlankOf(fit, other, one.First)))];
+
+            // With few baselines a sidelobe can reach this tier. It is tested again once the like change is subtracted.
+            found = [.. found.Where((one, at) => sidelobe < 1.0 / 3 || !found.Take(at).Any(other =>
+                AreAlike(one.Claim.Change!.Curves[0], other.Claim.Change!.Curves[0])))];
             if (Confirmed(fit, found, rejected) is { } proposal)
             {
                 return proposal;
@@ -110,6 +114,9 @@ internal sealed class VariableStep(bool isBlind) : IStep
     private static bool IsFlankOf(Fit fit, Component rejected, Claim claim) =>
         !IsWorthCurve(fit, rejected) && rejected.Variation!.RmsJy > claim.Change!.RmsJy
         && !AreApart(fit, rejected, claim.Hypothesis.Candidate);
+
+    private static bool AreAlike(double[] a, double[] b) =>
+        4 * Math.Pow(Vectors.Dot(a, b), 2) > Vectors.Dot(a, a) * Vectors.Dot(b, b);
 
     private static ScoreMap Search(Fit fit) => VariabilitySearch.Map(
         fit.Data, fit.State.Explanation, fit.Imager.Curves.TimeShares, fit.Imager.Curves.Loudness(fit.Sums),
