@@ -34,6 +34,9 @@ internal static class UnattendedClean
     private const double CreepShare = 0.95;
     private const int MostSetbacks = 4;
 
+    // A cycle that takes a third off the residuals' power has changed what can be found.
+    private const double UncoveringShare = 0.8;
+
     // Steps drop whole images, which the collector would leave until they were as large as all the live data.
     private const int DroppedImages = 4;
     private const long MostGarbageBytes = 200L << 20;
@@ -97,6 +100,7 @@ internal static class UnattendedClean
     // The deep clean starts when no search finds anything, and where it leaves only noise it has uncovered nothing.
     private static Fit? Advance(Fit fit) =>
         fit.State.DeepMask is not null && !fit.HoldsMoreThanNoise ? Take(new CleanStep(), fit) ?? fit.AsFinal()
+        : IsUncovering(fit) && Take(new VariableStep(isBlind: true), fit) is { } found ? found
         : IsCrawling(fit) ? First(Searches, fit) ?? All(Routine, fit) ?? Take(new DeepCleanStep(), fit)
         : All(Routine, fit) ?? First(Searches, fit) ?? Take(new DeepCleanStep(), fit);
 
@@ -125,6 +129,10 @@ internal static class UnattendedClean
     private static bool IsCrawling(Fit fit) =>
         fit.State.History is [.., var before, _, var now] && now.Number % 3 == 0
         && now.NoiseJy > before.NoiseJy / 2 && (!fit.IsNearThermal || now.PeakJy > before.PeakJy / 2);
+
+    // The first cycles within a wide mask uncover a change, and with few baselines the next ones fit it with pixels.
+    private static bool IsUncovering(Fit fit) => fit.State.DeepMask is not null && fit.IsFarFromThermal
+        && fit.State.History is [.., var before, var now] && now.NoiseJy < UncoveringShare * before.NoiseJy;
 
     private static double NoiseOf(MajorCycle cycle) => cycle.NoiseJy;
 
