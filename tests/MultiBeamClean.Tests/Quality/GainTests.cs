@@ -214,9 +214,10 @@ public sealed class GainTests : IDisposable
     /// <param name="gain">Takes the antenna, the time's index and the frequency in Hz.</param>
     internal static VisibilitySet WithGains(
         VisibilitySet set, Func<int, int, double, Complex> gain) => Change(set, one => one with
-    {
-        Value = one.Value * gain(one.Row.Antenna1, one.Time, one.Hz) * Complex.Conjugate(gain(one.Row.Antenna2, one.Time, one.Hz)),
-    });
+        {
+            Value = one.Value * gain(one.Row.Antenna1, one.Time, one.Hz)
+                * Complex.Conjugate(gain(one.Row.Antenna2, one.Time, one.Hz)),
+        });
 
     private static int AntennaOf(AntennaGain gain) => Perfect.Antennas.Index().First(one => one.Item.Name == gain.Antenna).Index;
 
