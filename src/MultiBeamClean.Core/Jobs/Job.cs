@@ -27,6 +27,7 @@ internal sealed record Job
     /// <summary>The same, with one scratch object for each thread. It is disposed if it can be.</summary>
     public void For<TScratch>(int count, Func<TScratch> newScratch, Action<int, TScratch> body)
     {
+        MemoryGuard.Look(this);
         int next = -1;
         ExceptionDispatchInfo? failure = null;
         void Work()

@@ -24,9 +24,12 @@ internal static class MemoryBudget
     {
         if (Environment.WorkingSet + wantedBytes > LimitBytes(job))
         {
-            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+            HandBack();
         }
     }
+
+    public static void HandBack() =>
+        GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
 
     public static string Describe(double bytes) =>
         bytes >= 1L << 30 ? Invariant($"{bytes / (1L << 30):0.0} GB") : Invariant($"{bytes / (1 << 20):0} MB");

@@ -61,7 +61,7 @@ internal sealed class ChunkStore(VisibilitySet set, IReweighting? reweighting)
         if (streamed is null || streamed.Rows.Length != rows || streamed.Data.Length != samples + Simd.Lanes)
         {
             (resident, streamed) = (null, null);
-            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+            MemoryBudget.HandBack();
             streamed = new SampleChunk(set.Survey, rows, samples) { Reweighting = reweighting };
             job.Verbose(Invariant($"The visibilities do not fit in memory, so each pass reads them again, in {stretches.Count} parts."));
         }
