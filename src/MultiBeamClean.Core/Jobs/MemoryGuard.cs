@@ -25,9 +25,9 @@ internal static class MemoryGuard
         (long limitBytes, long usedBytes) = (MemoryBudget.LimitBytes(job), Environment.WorkingSet);
         settledBytes = Math.Min(settledBytes, usedBytes);
 
-        // Where live data fill the limit, collecting again is of use only once the process has grown.
-        long marginBytes = Math.Max(4 * BytesBetweenLooks, limitBytes / MarginsInLimit);
-        if (usedBytes > Math.Max(limitBytes - marginBytes, settledBytes + marginBytes))
+        // Collecting again is of use only once the process has grown: here, halfway from its live data to the limit.
+        long growthBytes = Math.Max(2 * BytesBetweenLooks, Math.Abs(limitBytes - settledBytes) / 2);
+        if (usedBytes > Math.Max(limitBytes - (limitBytes / MarginsInLimit), settledBytes + growthBytes))
         {
             MemoryBudget.HandBack();
             settledBytes = Environment.WorkingSet;

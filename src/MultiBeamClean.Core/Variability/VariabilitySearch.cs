@@ -34,9 +34,13 @@ internal static class VariabilitySearch
         float[] mean = HugePages.Zeroed<float>(geometry.PixelCount);
 
         // A pass through data that are held costs nothing, and then one image serves all the stretches.
-        int atOnce = data.Samples.AreHeld(data.Memory) ? 1 : terms.Length;
-        float[][] images = Vectors.Zeros<float>(atOnce, geometry.PixelCount);
+        long imageBytes = (long)sizeof(float) * geometry.PixelCount;
+        int atOnce = data.Samples.AreHeld(data.Memory)
+            ? 1
+            : (int)data.Set.Processes.Min(Math.Clamp(data.Memory.GridBytes / imageBytes, 1, terms.Length));
         data.Dispose();
+        MemoryBudget.Reclaim(job, (atOnce * imageBytes) + data.Memory.GridBytes);
+        float[][] images = Vectors.Zeros<float>(atOnce, geometry.PixelCount);
         using var gridder = new Gridder(data.Grid.Layout, data.Samples.Extent.MaxW, Accuracy, data.Memory.GridBytes);
         foreach (SampledTerm[] some in terms.Chunk(atOnce))
         {
