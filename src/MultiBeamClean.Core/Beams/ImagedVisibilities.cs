@@ -57,7 +57,7 @@ internal sealed record ImagedVisibilities(SampleGrid Grid, WorkingBasis Basis, I
     /// <summary>The same, into zeroed arrays that may be longer than an image.</summary>
     public void AddImages(IReadOnlyList<SampledTerm> dirtyTerms, IReadOnlyList<SampledTerm> beamTerms, float[][] images, ImageGeometry geometry, MemoryPlan memory, Job job)
     {
-        using Gridder gridder = Grid.NewGridder(memory, geometry);
+        using Gridder gridder = Grid.NewGridder(memory, geometry, images.Length);
         Samples.ForEachChunk(memory, job, chunk =>
         {
             CellOrder order = SampleGrid.OrderOf(chunk, gridder.Layout, job);

@@ -27,7 +27,8 @@ internal sealed unsafe class Gridder : IDisposable
     private int usedGridCount;
 
     /// <param name="maxWWavelengths">Null ignores the w-term.</param>
-    public Gridder(GridLayout layout, double? maxWWavelengths, double accuracy, long budgetBytes)
+    /// <param name="imageBytes">Of the images to be made, if many. Their grids may take half as much again.</param>
+    public Gridder(GridLayout layout, double? maxWWavelengths, double accuracy, long budgetBytes, long imageBytes = 0)
     {
         Layout = layout;
         ImageGeometry geometry = layout.Geometry;
@@ -40,8 +41,8 @@ internal sealed unsafe class Gridder : IDisposable
         long gridBytes = layout.Plane.FloatCount * sizeof(float);
         budgetBytes -= HalfPlaneFft.ScratchBytes(layout.Plane, geometry.Width)
             + (Planes.Count > 1 ? 2L * geometry.PixelCount * sizeof(float) : 0);
-        gridCount = (int)Math.Clamp(
-            Math.Min(budgetBytes, Math.Max(EnoughBytes, EnoughGrids * gridBytes)) / gridBytes, 1, MostGrids);
+        long enoughBytes = Math.Max(Math.Max(EnoughBytes, EnoughGrids * gridBytes), imageBytes / 2);
+        gridCount = (int)Math.Clamp(Math.Min(budgetBytes, enoughBytes) / gridBytes, 1, MostGrids);
         fft = new HalfPlaneFft(layout.Plane, geometry.Width, geometry.Height);
         grids = new NativeBuffer<float>(layout.Plane.FloatCount * gridCount);
     }

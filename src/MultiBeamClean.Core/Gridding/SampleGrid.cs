@@ -25,10 +25,11 @@ internal sealed class SampleGrid(WeightedSamples samples, double accuracy)
     }
 
     /// <summary>A gridder, with the w-term, for this image or for one of another size with the same cell.</summary>
-    public Gridder NewGridder(MemoryPlan memory, ImageGeometry? geometry = null)
+    public Gridder NewGridder(MemoryPlan memory, ImageGeometry? geometry = null, int imageCount = 0)
     {
         bool isOwn = geometry is null || geometry == samples.Geometry;
         GridLayout layout = isOwn ? Layout : new GridLayout(geometry!, samples.Extent, accuracy);
-        return new Gridder(layout, samples.Extent.MaxW, accuracy, memory.GridBytes);
+        long imageBytes = (long)imageCount * sizeof(float) * layout.Geometry.PixelCount;
+        return new Gridder(layout, samples.Extent.MaxW, accuracy, memory.GridBytes, imageBytes);
     }
 }
