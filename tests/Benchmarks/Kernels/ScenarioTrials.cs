@@ -72,7 +72,7 @@ internal static class ScenarioTrials
         {
             double excess = extended.Sum(at => image[at] - truth[at]) / extended.Sum(at => resolved[at]);
             double errorJy = Rms(extended.Select(at => image[at] - truth[at]));
-            lines.Add($"{errorJy / thermalJy:0.00} x on resolved sources, flux {excess:+0.0%;-0.0%}");
+            lines.Add($"{errorJy / thermalJy:0.00} x on resolved sources, flux {excess:0.0%} off");
         }
 
         List<VariableSource> found =
