@@ -100,7 +100,7 @@ internal static class SourceFitter
 
     private static (Component Source, double Gain) Shift(Fit fit, Component source, GeometryStep step, double share)
     {
-        (double[] by, double hours) = (step.Change, 12 * (fit.Data.Set.EndMjd - fit.Data.Set.StartMjd));
+        (double[] by, double hours) = (step.Change, fit.Data.Set.SpanHours / 2);
 
         // The mean square move over the source's own flux is what the step's gain says.
         double widths = Math.Sqrt(source.Motion.Moves
@@ -141,7 +141,7 @@ internal static class SourceFitter
             ? withGrowth : step;
         Ellipse old = source.Shape.Extent, beam = Ellipse.Of(fit.Beam), change =
             new(step.Change[0], step.Change[1], step.Change[2]);
-        double hours = 12 * (fit.Data.Set.EndMjd - fit.Data.Set.StartMjd);
+        double hours = fit.Data.Set.SpanHours / 2;
         double largest = Math.Max(change.Major, (-1 * change).Major) / ((0.25 * beam) + (0.5 * old)).Major;
         share *= Math.Min(1, Math.Min(1 / (largest * largest), 0.3 / Math.Abs(hours * step.Change[3])));
         Ellipse size = (old + (share * change)).Clipped(), wanted = (old + change).Clipped();

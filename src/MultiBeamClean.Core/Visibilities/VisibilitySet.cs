@@ -29,6 +29,9 @@ public sealed class VisibilitySet
 
     public Stokes Stokes => Observation.Stokes;
 
+    /// <summary>Whether a source in it can have a flux density of either sign.</summary>
+    internal bool IsSigned => Stokes is Stokes.Q or Stokes.U or Stokes.V;
+
     public string? DataColumn => Observation.DataColumn;
 
     /// <summary>The antennas that have usable samples.</summary>
@@ -50,6 +53,8 @@ public sealed class VisibilitySet
     public double StartMjd => Survey.TimesMjd[0];
 
     public double EndMjd => Survey.TimesMjd[^1];
+
+    internal double SpanHours => 24 * (EndMjd - StartMjd);
 
     public DateTime StartTime => Mjd.ToUtc(StartMjd);
 

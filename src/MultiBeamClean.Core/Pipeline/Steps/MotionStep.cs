@@ -51,7 +51,7 @@ internal sealed class MotionStep(bool isSearch) : IStep
     // Phases that were solved can hold a slow velocity, which is then known only against the sky that stands still.
     private static double WitnessShare(Fit fit, Component mover)
     {
-        double hours = 24 * (fit.Data.Set.EndMjd - fit.Data.Set.StartMjd);
+        double hours = fit.Data.Set.SpanHours;
         double still = fit.Model.Components().Where(one => !one.Motion.Moves).Sum(one => Math.Pow(one.StrengthJy, 2));
         return fit.State.Instrument.Gains is null
             || fit.Beam.SquaredWidths(hours * mover.Motion.LPerHour, hours * mover.Motion.MPerHour) > 1
@@ -144,5 +144,5 @@ internal sealed class MotionStep(bool isSearch) : IStep
             : WidthsApart(fit, mover, other).Min()));
 
     private static IEnumerable<double> WidthsApart(Fit fit, Component mover, Component other) =>
-        mover.WidthsFrom(other, fit.Beam, 24 * (fit.Data.Set.EndMjd - fit.Data.Set.StartMjd));
+        mover.WidthsFrom(other, fit.Beam, fit.Data.Set.SpanHours);
 }

@@ -46,8 +46,7 @@ internal sealed class RestFrameStep(bool isSearch) : IStep
         Velocity[] all = [.. sources.Zip(fit.Sums.Sources, (source, sums) => Velocity.Of(source, sums, unit))];
         double MoversIn(Velocity frame) => all.Sum(one => one.CostIn(frame));
         Velocity rest = all.MinBy(frame => (Math.Round(MoversIn(frame)), frame.ReachL));
-        double driftWidths =
-            24 * (fit.Data.Set.EndMjd - fit.Data.Set.StartMjd) * Math.Sqrt(fit.Beam.SquaredWidths(rest.L, rest.M));
+        double driftWidths = fit.Data.Set.SpanHours * Math.Sqrt(fit.Beam.SquaredWidths(rest.L, rest.M));
         if (MoverCount(fit.Model) == 0 && driftWidths < LeastDriftWidths)
         {
             yield break;

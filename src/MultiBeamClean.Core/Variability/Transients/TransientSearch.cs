@@ -76,7 +76,7 @@ internal sealed class TransientSearch
         RefuseIfUnfit(set);
         var axes = new SearchAxes(set, SearchLimits.SubbandCount(set, options), job);
         limits = new SearchLimits(axes, options);
-        (logRate, isSigned) = (Math.Log(options.FalseAlarmRate), set.Stokes is Stokes.Q or Stokes.U or Stokes.V);
+        (logRate, isSigned) = (Math.Log(options.FalseAlarmRate), set.IsSigned);
 
         // Samples and snapshots get a third each of what is free. The rest is for garbage and for folds.
         MemoryBudget.Reclaim(job, MemoryBudget.LimitBytes(job) / 2);

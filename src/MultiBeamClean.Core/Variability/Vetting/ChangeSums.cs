@@ -111,7 +111,7 @@ internal sealed class ChangeSums
     // A curve takes up a common gain for any steady components at its place as well.
     private static Component[] Changing(MeasurementOperator data, SkyModel sky, IEnumerable<Component> sources)
     {
-        double reach = 0.5 / Math.Max(data.Samples.Extent.MaxU, data.Samples.Extent.MaxV);
+        double reach = 0.5 / data.Samples.Extent.MaxUOrV;
         return [.. sources.SelectMany(source => sky.Components()
             .Where(other => !other.Changes && other.Shape.Extent.Major < reach
                 && double.Hypot(other.L - source.L, other.M - source.M) < reach)

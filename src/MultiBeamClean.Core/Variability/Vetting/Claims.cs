@@ -129,7 +129,7 @@ internal sealed class Claims(MeasurementOperator data, Explanation model, Restor
 
     // Without a far brighter sky to leave such errors, the data may be ones from which a model was subtracted.
     private bool IsNegative(double[] fluxesJy, double[] weights, double changeJy) =>
-        data.Set.Stokes is not (Stokes.Q or Stokes.U or Stokes.V)
+        !data.Set.IsSigned
         && fluxesJy.Zip(weights, (flux, weight) => weight * flux * Math.Abs(flux)).Sum()
             < -weights.Sum() * changeJy * changeJy / 4
         && model.Sky.Components().Sum(one => one.Coefficients[0]) > BrightRatio * changeJy;
@@ -138,7 +138,7 @@ internal sealed class Claims(MeasurementOperator data, Explanation model, Restor
     private bool IsEcho(Component place, double changeJy) => Array.Exists(model.Sky.Sources, other =>
         EchoShare * (other.Motion.Moves ? other.StrengthJy : other.Variation?.RmsJy) > changeJy
         && (other.L, other.M) != (place.L, place.M)
-        && other.WidthsFrom(place, beam, 24 * (data.Set.EndMjd - data.Set.StartMjd)).Min() < EchoWidths);
+        && other.WidthsFrom(place, beam, data.Set.SpanHours).Min() < EchoWidths);
 
     private double SteadyFluxAt(Component place) =>
         model.Sky.Components().Sum(other => other.Coefficients[0] * beam.ValueAt(other.L - place.L, other.M - place.M));

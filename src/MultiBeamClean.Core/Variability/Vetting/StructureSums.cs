@@ -41,7 +41,7 @@ internal sealed unsafe class StructureSums : ISliceConsumer
         Range[] parts = [.. Enumerable.Range(0, equation.PartCount).Select(equation.TimesOf)];
         double[][][] totals =
             Array.ConvertAll(parts, _ => Vectors.Zeros<double>(hypotheses.Length, Side * Side * Stride));
-        double scale = CellsPerRadius / Math.Max(data.Samples.Extent.MaxU, data.Samples.Extent.MaxV);
+        double scale = CellsPerRadius / data.Samples.Extent.MaxUOrV;
         data.ForEachSlice(model, natural: true, parts, sum => new StructureSums(sum, hypotheses, totals, scale), job);
         return [.. hypotheses.Select((hypothesis, at) =>
         {

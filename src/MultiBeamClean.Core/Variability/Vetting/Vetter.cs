@@ -155,9 +155,9 @@ internal sealed class Vetter(MeasurementOperator data, Explanation model, double
         double limit = Math.Log(Objective.FalseAlarmRate / claim.Trials);
 
         // Within the finest fringe, two sources are parts of one, and neither is a witness to the other.
-        (Component own, UvwExtent extent) = (claim.Hypothesis.Candidate, data.Samples.Extent);
+        Component own = claim.Hypothesis.Candidate;
         Component[] others = Array.FindAll(model.Sky.Sources,
-            other => double.Hypot(other.L - own.L, other.M - own.M) * Math.Max(extent.MaxU, extent.MaxV) > 1);
+            other => double.Hypot(other.L - own.L, other.M - own.M) * data.Samples.Extent.MaxUOrV > 1);
         Outcome ofCommon = claim.ReachesZero ? Outcome.Survives : Judge(common, best) switch
         {
             Outcome.Explained when otherShare < LeastShareToAccuse => Outcome.Undecided,
